@@ -1,0 +1,31 @@
+"""What an expert knows about an order: "A before B", pins, gaps, phases and groups.
+
+>>> from constraints import parse, violated
+>>> known = parse("G1 before G2\\nG3 last")
+>>> [str(constraint) for constraint in violated(known, ["G2", "G1", "G3"])]
+['G1 before G2']
+"""
+
+from constraints.consistency import check, violated
+from constraints.errors import ConstraintError, ContradictionError, UndecidedError, UnknownItemError
+from constraints.kinds import At, Before, Chain, Constraint, First, Gap, Last, Together, Within
+from constraints.text import parse
+
+__all__ = [
+    "At",
+    "Before",
+    "Chain",
+    "Constraint",
+    "ConstraintError",
+    "ContradictionError",
+    "First",
+    "Gap",
+    "Last",
+    "Together",
+    "UndecidedError",
+    "UnknownItemError",
+    "Within",
+    "check",
+    "parse",
+    "violated",
+]
