@@ -108,6 +108,16 @@ class Rules:
         return (self.distance == 1) & ~touches_origin
 
     @cached_property
+    def is_symmetric(self) -> Mask:
+        """Which rules hold in an order exactly when they hold in its reverse: those of groups."""
+        return np.array([earlier == later for earlier, later, _ in self.sides()], dtype=bool)
+
+    @property
+    def can_split(self) -> bool:
+        """Whether items that share no constraint can be ordered apart: no rule counts positions."""
+        return bool(self.is_precedence.all() or (self.is_precedence | self.is_symmetric).all())
+
+    @cached_property
     def hard(self) -> Rules:
         return self if self.is_hard.all() else self.select(self.is_hard)
 

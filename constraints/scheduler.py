@@ -71,6 +71,18 @@ class Scheduler:
             troublesome = [stuck, *(node for node in troublesome if node != stuck)]
         return None
 
+    def near_holding(self, wish: NDArray[np.number], feasible: Ints) -> Ints:
+        """Like `near`, but gaps and groups stay where a known feasible order has them, so it cannot fail."""
+        try:
+            for node, partners in self._rigid_partners.items():
+                if node >= self.n:
+                    self.windows.fix(node, feasible[partners].max())
+                elif min(partners) < self.n:
+                    self.windows.fix(node, feasible[node])
+            return self._fill(positions_of(order_of(wish)))
+        finally:
+            self.windows.undo(0)
+
     @cached_property
     def _forward_arcs(self) -> list[tuple[int, int]]:
         tail, head = self.arcs.tail[self.arcs.is_forward], self.arcs.head[self.arcs.is_forward]
