@@ -169,9 +169,7 @@ class Windows:
 
     def _spread(self, changed: Iterable[int], direction: int) -> bool:
         """Push earliest positions along the arcs, or latest ones against them."""
-        bounds, arcs = (
-            (self.earliest, self._successors) if direction > 0 else (self.latest, self._predecessors)
-        )
+        bounds, arcs = (self.earliest, self._successors) if direction > 0 else (self.latest, self._predecessors)
         # Taking nodes by depth settles an acyclic graph in one pass, however long its chains.
         queued = set(changed)
         queue = sorted((direction * self._depth[node], node) for node in queued)

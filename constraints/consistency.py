@@ -135,9 +135,7 @@ def _minimal_conflict(rules: Rules, suspects: list[int], deadline: float) -> tup
                 try:
                     if time.monotonic() > deadline:
                         return suspects, False
-                    conflicts = (
-                        scheduler.is_surely_infeasible() if is_quick else _decide(scheduler, deadline) is None
-                    )
+                    conflicts = scheduler.is_surely_infeasible() if is_quick else _decide(scheduler, deadline) is None
                 except UndecidedError:
                     return suspects, False
                 suspects, kept = (rest, kept) if conflicts else (suspects, kept + run)

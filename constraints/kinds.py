@@ -119,7 +119,7 @@ def _whole(value: Any, name: str, least: float = -math.inf) -> int:
         raise ConstraintError(f"{name} must be a whole number, not {value!r}.")
     if value < least:
         raise ConstraintError(f"{name} must be at least {least}, not {value}: positions count from 1.")
-    return math.floor(value)
+    return int(float(value))
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -133,9 +133,7 @@ class Before(Constraint):
     a: Hashable
     b: Hashable
 
-    def __init__(
-        self, a: Hashable, b: Hashable, weight: float | None = None, *, source: str | None = None
-    ) -> None:
+    def __init__(self, a: Hashable, b: Hashable, weight: float | None = None, *, source: str | None = None) -> None:
         self._set(a=a, b=b, weight=weight, source=source)
         self.__post_init__()
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from constraints.kinds import Constraint, Landmark
 from constraints.labels import ItemIndex
 
 Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]
 Mask = NDArray[np.bool_]
 
 
@@ -144,6 +145,18 @@ class Rules:
         weight = self.weight.copy()
         weight[np.asarray(numbers, dtype=np.int64)] = np.inf
         return replace(self, weight=weight).hard
+
+    def joined(self, other: Rules) -> Rules:
+        """These rules and others on the same items, whose constraints are numbered after these."""
+        return Rules(
+            self.n,
+            [*self.constraints, *other.constraints],
+            np.concatenate([self.weight, other.weight]),
+            np.concatenate([self.owner, other.owner + len(self.weight)]),
+            np.concatenate([self.distance, other.distance]),
+            np.concatenate([self.start, other.start[1:] + self.start[-1]]),
+            np.concatenate([self.members, other.members]),
+        )
 
     def among(self, items: Ints) -> Rules:
         """The rules that name only these items, renumbered as they are listed."""

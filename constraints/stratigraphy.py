@@ -90,9 +90,7 @@ class Stratigraphy:
         return notes
 
 
-def _next_with_finds(
-    layers: nx.DiGraph, start: str, with_finds: set[str]
-) -> Iterator[tuple[str, list[dict]]]:
+def _next_with_finds(layers: nx.DiGraph, start: str, with_finds: set[str]) -> Iterator[tuple[str, list[dict]]]:
     """The layers with finds that lie above `start` with only barren ones between, and a path to each."""
     seen = set()
     queue: deque[tuple[str, list[dict]]] = deque([(start, [])])

@@ -64,8 +64,7 @@ def test_any_text_gives_constraints_or_our_error(text):
 
 
 @pytest.mark.parametrize(
-    "line",
-    ["a", "a before", '"a before b', "a at 0", "a at x", "a 5..2 before b", "a < b > c", "a < b weight -1"],
+    "line", ["a", "a before", '"a before b', "a at 0", "a at x", "a 5..2 before b", "a < b > c", "a < b weight -1"]
 )
 def test_a_bad_line_gets_its_number_and_an_example(line):
     with pytest.raises(ConstraintError, match=r"line 2.*'A before B'"):
