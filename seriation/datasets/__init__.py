@@ -1,0 +1,27 @@
+"""Three small published data sets. `SOURCES.md`, beside this file, credits them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from seriation.errors import require_choice
+from seriation.options import EXAMPLES, RANKING_EXAMPLES
+
+__all__ = ["load"]
+
+
+def path_of(name: str) -> Path:
+    files = EXAMPLES | RANKING_EXAMPLES
+    require_choice("example", name, files)
+    return Path(__file__).with_name(files[name])
+
+
+def load(name: str) -> pd.DataFrame:
+    """Load "munsingen" (graves by artefacts, in Hodson's order), "psych24" or "premier-league" (2012-13).
+
+    >>> load("munsingen").shape
+    (59, 70)
+    """
+    return pd.read_csv(path_of(name), index_col=0 if name in EXAMPLES else None)

@@ -1,0 +1,1 @@
+"""Reading data as people keep it, and writing results."""

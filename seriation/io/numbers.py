@@ -1,0 +1,93 @@
+"""Numbers as spreadsheets spell them: decimal commas, thousands marks, percentages and TRUE."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from constraints.rules import Floats
+from seriation.errors import InputError
+
+BLANKS = frozenset({"", "-", "–", "—"})
+_WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_SPACES = " '’\u00a0\u202f\u2009"
+_SPELLINGS = {
+    point: re.compile(
+        rf"([+\-−]?)((?:[1-9]\d{{0,2}}(?:[{_SPACES}{group}]\d{{3}})+|\d+)(?:[{point}]\d*)?|[{point}]\d+)"
+        r"([eE][+-]?\d+)?\s?(%?)",
+        re.ASCII,
+    )
+    for point, group in (".,", ",.")
+}
+
+
+def _value(text: str, point: str) -> float | None:
+    if text in BLANKS:
+        return np.nan
+    match = _SPELLINGS[point].fullmatch(text)
+    if not match:
+        return _WORDS.get(text.lower())
+    sign, digits, exponent, percent = match.groups()
+    value = float(re.sub(rf"[^\d{point}]", "", digits).replace(",", ".") + (exponent or ""))
+    return value * (1 if sign in "+" else -1) / (100 if percent else 1)
+
+
+def is_number(cell: Any) -> bool:
+    """Whether a cell could be read as a number, under either decimal mark. A blank is not one."""
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float | np.number | np.bool_) and cell == cell
+    return cell not in BLANKS and any(_value(cell, point) is not None for point in ".,")
+
+
+def is_text(cell: Any) -> bool:
+    return isinstance(cell, str) and cell not in BLANKS and not is_number(cell)
+
+
+def to_numbers(
+    cells: Any,
+    place: Callable[[int], str],
+    *,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    blanks: frozenset[str] = frozenset(),
+) -> Floats:
+    """An array of cells as floats, with NaN for blanks. `place` describes a cell from its flat index.
+
+    One decimal mark must fit every cell. Where both do and differ, as for 1,234, a comma between the
+    columns settles it, and otherwise the user must.
+    """
+    if cells.dtype.kind in "biuf":
+        return cells.astype(float)
+    codes, distinct = pd.factorize(cells.ravel())
+    texts = ["" if str(cell).lower() in blanks else str(cell).strip() for cell in distinct]
+
+    def locate(k: int) -> str:
+        return f"{texts[k][:60]!r} in {place(int((codes == k).argmax()))}"
+
+    if decimal != "," and delimiter != ";" and not re.search(r"[^\d.eE+\-]", "".join(texts), re.ASCII):
+        try:
+            return np.array([*(text or "nan" for text in texts), "nan"], dtype=float)[codes].reshape(cells.shape)
+        except ValueError:
+            pass  # The slow way finds the cell, and says what is wrong with it.
+    readings = {point: [_value(text, point) for text in texts] for point in decimal or ".,"}
+    complete = [values for values in readings.values() if None not in values]
+    if not complete:
+        for k in range(len(texts)):
+            if all(values[k] is None for values in readings.values()):
+                raise InputError(
+                    f"Found {locate(k)}, where a number belongs. "
+                    "Correct it, or leave its column out with `ignore` (--ignore)."
+                )
+        comma, point = (locate(values.index(None)) for values in readings.values())
+        raise InputError(f"Decimal marks are mixed: {comma}, but {point}. Use one throughout.")
+    differing = [k for k, text in enumerate(texts) if text not in BLANKS and complete[0][k] != complete[-1][k]]
+    if differing and delimiter != "," and (delimiter == ";" or any("," in texts[k] for k in differing)):
+        raise InputError(
+            f"Cannot tell whether the mark in {locate(differing[0])} is decimal or separates thousands. "
+            "Give the decimal mark with `decimal` (--decimal , or --decimal .)."
+        )
+    return np.array([*complete[0], np.nan], dtype=float)[codes].reshape(cells.shape)

@@ -1,0 +1,159 @@
+"""Rows with named columns, from a file or a DataFrame, and finding columns by what they are called."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from constraints.rules import Floats, Ints
+from seriation.errors import InputError, counted, listing, require_choice
+from seriation.io.grid import Grid
+from seriation.io.numbers import to_numbers
+from seriation.run import Notes
+
+
+def key(heading: Any) -> str:
+    """A heading without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", str(heading).casefold())
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Columns of cells. Those of a file are text, and those of a DataFrame are whatever it held."""
+
+    name: str
+    headings: list[Hashable]
+    columns: list[Any]
+    lines: Any
+    notes: Notes = field(default_factory=Notes)
+    is_file: bool = False
+    decimal: str | None = None
+    delimiter: str | None = ","
+
+    @classmethod
+    def of_grid(cls, grid: Grid, *, header: bool = True) -> Records:
+        """Without a header, the columns are called 1, 2, 3 and so on."""
+        source = grid.source
+        headings = grid.cells[0].tolist() if header else [str(k + 1) for k in range(grid.cells.shape[1])]
+        if header:
+            repeats = np.flatnonzero(grid.cells[:, -1] == headings[-1])
+            repeats = repeats[(grid.cells[repeats] == grid.cells[0]).all(axis=1)]
+            if len(repeats) > 1:
+                source.notes.add(f"Skipped {counted(len(repeats) - 1, 'repeat')} of the header in {source.name}.")
+            grid = grid.rows(np.delete(np.arange(len(grid.cells)), repeats))
+            if not headings[-1] and len(grid.cells) and not (grid.cells[:, -1] != "").all():
+                raise InputError(
+                    f"Line {grid.lines[(grid.cells[:, -1] != '').argmax()]} of {source.name} has more cells than "
+                    "the header. Put quotes around any label that holds the delimiter, or name the column."
+                )
+        columns = list(grid.cells.T)
+        return cls(source.name, headings, columns, grid.lines, source.notes, True, source.hints.decimal, grid.delimiter)
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame) -> Records:
+        columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
+        arrays = [
+            c.to_numpy() if c.dtype.kind in "biuf" and not c.hasnans else c.to_numpy(object, na_value=None)
+            for c in columns
+        ]
+        return cls("the DataFrame", frame.columns.tolist(), arrays, frame.index)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def place(self, row: int) -> str:
+        return f"{'line' if self.is_file else 'row'} {self.lines[row]} of {self.name}"
+
+    def find(self, names: Iterable[str]) -> int | None:
+        """The column called by the earliest of these names that any has."""
+        keys = [key(heading) for heading in self.headings]
+        for name in names:
+            if keys.count(name) > 1:
+                raise InputError(f"Several columns of {self.name} are called {name!r}. Rename all but one.")
+            if name in keys:
+                return keys.index(name)
+        return None
+
+    def find_pair(self, pairs: Iterable[tuple[str, str]]) -> tuple[int, int] | None:
+        keys = {key(heading) for heading in self.headings}
+        for names in pairs:
+            if keys.issuperset(names):
+                first, second = (self.find([name]) for name in names)
+                assert first is not None and second is not None
+                return first, second
+        return None
+
+    def chosen(self, columns: Mapping[str, Any], roles: Collection[str]) -> dict[str, int]:
+        """The columns to which the user gave roles, by heading or by number from 1."""
+        found = {}
+        for role, name in columns.items():
+            require_choice("column role", role, roles)
+            column = self.headings.index(name) if name in self.headings else self.find([key(name)])
+            if column is None and str(name).isdecimal() and 1 <= int(name) <= len(self.columns):
+                column = int(name) - 1
+            if column is None:
+                raise InputError(f"There is no column {name!r} in {self.name}, which has {listing(self.headings, 25)}.")
+            found[role] = column
+        return found
+
+    def is_blank(self, column: int) -> Any:
+        cells = self.columns[column]
+        return pd.isna(cells) | (cells == "") if cells.dtype == object else np.zeros(len(cells), dtype=bool)
+
+    def numbers(self, column: int, blanks: frozenset[str] = frozenset()) -> Floats:
+        """A column as finite numbers, or NaN where it is blank."""
+
+        def place(row: int) -> str:
+            return f"column {self.headings[column]!r}, {self.place(row)}"
+
+        values = to_numbers(self.columns[column], place, decimal=self.decimal, delimiter=self.delimiter, blanks=blanks)
+        if np.isinf(values).any():
+            raise InputError(f"The number in {place(int(np.isinf(values).argmax()))} is infinite. Correct it.")
+        return values
+
+    def amounts(self, column: int | None) -> Floats:
+        """A column of counts, none blank or negative. With no such column, each row counts once."""
+        if column is None:
+            return np.ones(len(self))
+        values = self.numbers(column)
+        if not (values >= 0).all():
+            row = int((values >= 0).argmin())
+            raise InputError(
+                f"Column {self.headings[column]!r} must hold a count of 0 or more, but {self.place(row)} has "
+                f"{self.columns[column][row]!r}. Correct it."
+            )
+        return values
+
+    def encode(self, *columns: int) -> tuple[list[Hashable], list[Ints]]:
+        """The labels in these columns, in order of appearance, and each column as numbers into that list."""
+        for column in columns:
+            if (blank := self.is_blank(column)).any():
+                raise InputError(
+                    f"Column {self.headings[column]!r} has no label in {self.place(int(blank.argmax()))}. "
+                    "Fill it in, or remove the row."
+                )
+        parts = [self.columns[column] for column in columns]
+        cells = np.empty((len(self), len(parts)), parts[0].dtype if len({p.dtype for p in parts}) == 1 else object)
+        for k, part in enumerate(parts):
+            cells[:, k] = part
+        try:
+            codes, labels = pd.factorize(cells.ravel())
+        except TypeError:
+            raise InputError(f"A label in {self.name} is not hashable. Use text or numbers.") from None
+        return labels.tolist(), list(codes.reshape(cells.shape).T.astype(np.int64, order="C"))
+
+
+def note_lookalikes(labels: Iterable[Hashable], notes: Notes) -> None:
+    """Labels that differ only in letter case or spacing are kept apart, but are probably one item."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        if isinstance(label, str) and len(label) > 2:
+            other = seen.setdefault("".join(label.casefold().split()), label)
+            if other != label:
+                notes.warn(f"{other!r} and {label!r} were kept as two items. If they are one, spell them alike.")
+                return

@@ -1,0 +1,25 @@
+"""The largest problems accepted. Each is checked before anything of that size is allocated."""
+
+from __future__ import annotations
+
+from seriation.errors import InputError
+
+ITEMS = 5_000_000
+DENSE_ITEMS = 12_000
+TABLE_CELLS = 150_000_000
+FILE_BYTES = 200_000_000
+FILE_CELLS = 30_000_000
+COMPARISONS = 30_000_000
+CONVEX_ITEMS = 3_000
+NETWORK_ITEMS = 2_000
+BIRKHOFF_ITEMS = 600
+SEMIDEFINITE_ITEMS = 150
+EXACT_ITEMS = 16
+EXACT_RANKING_ITEMS = 80
+CRITERIA_ITEMS = 5_000
+
+
+def require_at_most(size: float, limit: int, what: str, instead: str, unit: str = "items") -> None:
+    """Refuse a problem beyond its limit, saying what to do instead."""
+    if size > limit:
+        raise InputError(f"{what} is limited to {limit:,} {unit}, and this has {size:,.0f}. {instead}")
