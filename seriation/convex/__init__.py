@@ -1,0 +1,1 @@
+"""Convex relaxations of 2-SUM, and the lower bounds that they give."""

@@ -1,0 +1,116 @@
+"""Simulated annealing of one order. The work is fixed in advance, so that a seed repeats its result."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from constraints.arcs import without_implied
+from constraints.rules import Floats, Ints, order_of
+from seriation.refine.guard import Guard
+from seriation.refine.moves import TABLE, Clusters, Graph, State, rearrange_items, swap_items
+from seriation.rounding import Rounder
+from seriation.run import Run
+from seriation.similarity import Implicit, Similarity, Stored, components_of
+
+_LONGEST_RUN = 40
+_SWAPS_PER_CALL = 300_000
+
+
+class Annealer:
+    """Anneals 2-SUM plus the weight of broken soft constraints, through feasible orders only.
+
+    An `Implicit` kernel K has no rows to update the gradient with. Since −pᵀKp is concave, its tangent lies
+    above it, so holding Kp fixed for one temperature overprices moves and never flatters one.
+    """
+
+    def __init__(self, similarity: Similarity, rounder: Rounder, run: Run) -> None:
+        self.similarity, self.rules, self.run = similarity, rounder.rules, run
+        self._graph = _graph(similarity)
+        self._guard = Guard.of(without_implied(self.rules))
+        windows = rounder.scheduler.windows
+        self._is_free = (windows.earliest != windows.latest)[: similarity.n]
+        self._clusters = self._find_clusters()
+        self._typical_degree = float(np.median(self._graph.degree)) or float(self._graph.degree.mean()) or 1.0
+
+    def _find_clusters(self) -> Clusters:
+        n = self.similarity.n
+        a, b = self.rules.select(self.rules.distance < 1).links()
+        linked = self._is_free[a] & self._is_free[b]
+        label = components_of(n, a[linked], b[linked]).astype(np.int64)
+        sizes = np.bincount(label)
+        start = np.concatenate([[0], np.cumsum(sizes)])
+        return Clusters(np.where(sizes[label] > 1, label, -1), start, order_of(label))
+
+    def anneal(self, positions: Ints, heats: Floats, swaps: int, rearrangements: int, rng: np.random.Generator) -> Ints:
+        """Cool through `heats`, making so many proposals of each kind in all, and return where it ends."""
+        state = self._state(positions)
+        if len(state.order) < 2:
+            return positions
+        n = len(positions)
+        calls = max(1, swaps // (len(heats) * _SWAPS_PER_CALL))
+        swaps, rearrangements = (work // (calls * len(heats)) for work in (swaps, rearrangements))
+        for level, heat in enumerate(heats):
+            if level == 0 or isinstance(self.similarity, Implicit):
+                state.gradient[:] = self.similarity.laplacian_product(state.position[:n] - (n + 1) / 2)
+            reach = min(math.sqrt(heat / self._typical_degree), len(state.order) / 4)
+            distances = _distances(len(state.order), 2 ** round(math.log2(max(reach, 1))))
+            for seeds in rng.integers(2**62, size=(calls, 2)).tolist():
+                if self.run.is_out_of_time():
+                    return state.position[:n]
+                common = self._graph, self._guard, state
+                swap_items(*common, distances, heat, swaps, seeds[0])
+                if rearrangements:
+                    rearrange_items(*common, self._clusters, distances, _LONGEST_RUN, heat, rearrangements, seeds[1])
+            self.run.step("refinement")
+        return state.position[:n]
+
+    def _state(self, positions: Ints) -> State:
+        n = len(positions)
+        order = order_of(positions)
+        order = order[self._is_free[order]]
+        slot_of = np.zeros(n, dtype=np.int64)
+        slot_of[order] = np.arange(len(order))
+        return State(
+            order=order,
+            slots=positions[order],
+            slot_of=slot_of,
+            position=np.append(positions, 0),
+            gradient=np.zeros(n),
+            moved=np.zeros(n + 1, dtype=np.int64),
+            goal=np.zeros(n + 1, dtype=np.int64),
+            shift=np.zeros(n),
+            seen=np.zeros(len(self.rules.weight) + 1, dtype=np.int64),
+        )
+
+
+@lru_cache(maxsize=64)
+def _distances(size: int, reach: int) -> Ints:
+    """How far to move: a quarter log-uniformly over all distances, and the rest near the heat's `reach`.
+
+    A swap over k places costs about 2k² degrees. Much shorter ones are all accepted, and achieve little.
+    """
+    anywhere = np.geomspace(1, size, TABLE // 4, endpoint=False)
+    near = np.geomspace(max(1, reach / 2), min(size, 8 * reach), TABLE - TABLE // 4, endpoint=False)
+    return np.concatenate([anywhere, near]).astype(np.int64)
+
+
+def _graph(similarity: Similarity) -> Graph:
+    nothing = Graph(
+        np.zeros((0, 0)),
+        np.zeros(similarity.n + 1, dtype=np.int64),
+        np.zeros(0, dtype=np.int32),
+        np.zeros(0),
+        similarity.degree,
+    )
+    if isinstance(similarity, Implicit):
+        return nothing._replace(degree=similarity.degree + similarity.diagonal)
+    assert isinstance(similarity, Stored)
+    matrix = similarity.matrix
+    if not similarity.is_sparse:
+        return nothing._replace(dense=matrix)
+    return nothing._replace(
+        row_start=matrix.indptr.astype(np.int64), neighbours=matrix.indices.astype(np.int32), weights=matrix.data
+    )

@@ -1,0 +1,258 @@
+"""A symmetric, non-negative similarity A between items 0..n−1, stored or known only by its products."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from constraints.rules import Floats, Ints
+
+_ALWAYS_DENSE = 100
+_DENSE_SHARE = 0.2
+FORMED_ITEMS = 3_000
+"""Up to this many items, a similarity that could be an operator is multiplied out."""
+
+
+def spread(n: int) -> float:
+    """V = Σ (p_i − mean)², which is the same for every order of n items."""
+    return n * (n * n - 1) / 12
+
+
+def components_of(n: int, a: Ints, b: Ints) -> Ints:
+    """For each of n nodes, the number of its component under the edges (a, b), in order of appearance."""
+    edges = sparse.csr_array((np.ones(len(a), dtype=bool), (a, b)), shape=(n, n))
+    return connected_components(edges, directed=False)[1]
+
+
+def members_by_label(labels: Ints) -> list[Ints]:
+    """The indices that hold each label, in input order."""
+    return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+
+
+class Similarity(ABC):
+    """The diagonal counts as zero throughout, since it takes no part in 2-SUM."""
+
+    n: int
+
+    @abstractmethod
+    def product(self, x: Any) -> Floats:
+        """A x, for a vector or for the columns of a matrix."""
+
+    @abstractmethod
+    def dense(self) -> Floats:
+        """A as an array, which the caller must not change."""
+
+    @abstractmethod
+    def subset(self, items: Ints) -> Similarity:
+        """The similarity among these items."""
+
+    @property
+    @abstractmethod
+    def components(self) -> Ints:
+        """For each item, the number of its connected component."""
+
+    def lowered(self) -> tuple[Similarity, float]:
+        """A less its smallest entry, and that entry. No order gains or loses against another by this."""
+        return self, 0.0
+
+    @cached_property
+    def degree(self) -> Floats:
+        return self.product(np.ones(self.n))
+
+    def laplacian_product(self, x: Any) -> Floats:
+        return (self.degree * x.T).T - self.product(x)
+
+    def dense_laplacian(self) -> Floats:
+        laplacian = -self.dense()
+        np.fill_diagonal(laplacian, self.degree)
+        return laplacian
+
+    def two_sum(self, x: Any) -> float:
+        """Σ over i<j of A_ij (x_i − x_j)²."""
+        centred = x - x.mean()
+        return float(centred @ self.laplacian_product(centred))
+
+
+class Stored(Similarity):
+    """A dense array or a CSR matrix, with a zero diagonal and no stored zeros."""
+
+    def __init__(self, matrix: Any) -> None:
+        # Storage follows the content, so a matrix gives the same order whether it came dense or sparse.
+        self.n = matrix.shape[0]
+        entries = matrix.nnz if sparse.issparse(matrix) else np.count_nonzero(matrix)
+        self.is_sparse = self.n > _ALWAYS_DENSE and entries < _DENSE_SHARE * self.n**2
+        if self.is_sparse:
+            self.matrix: Any = sparse.csr_array(matrix)
+            self.matrix.sort_indices()
+        else:
+            self.matrix = np.ascontiguousarray(matrix.toarray() if sparse.issparse(matrix) else matrix)
+        self.entries = int(entries)
+
+    def product(self, x: Any) -> Floats:
+        return self.matrix @ x
+
+    def dense(self) -> Floats:
+        return self.matrix.toarray() if self.is_sparse else self.matrix
+
+    def laplacian(self) -> Any:
+        """L = diag(A1) − A, stored as A is."""
+        if self.is_sparse:
+            return sparse.csr_array(sparse.diags_array(self.degree) - self.matrix)
+        return self.dense_laplacian()
+
+    def subset(self, items: Ints) -> Stored:
+        return Stored(self.matrix[items][:, items] if self.is_sparse else self.matrix[np.ix_(items, items)])
+
+    @cached_property
+    def components(self) -> Ints:
+        if not self.is_sparse and np.count_nonzero(self.matrix, axis=1).min() >= (self.n - 1) / 2:
+            return np.zeros(self.n, dtype=np.int64)  # Any two items then share a neighbour.
+        # csgraph would take the tiny weights of a dense matrix for zeros.
+        links = self.matrix if self.is_sparse else sparse.csr_array(self.matrix > 0)
+        return in_order_of_appearance(connected_components(links, connection="strong")[1])
+
+    def lowered(self) -> tuple[Stored, float]:
+        if self.n < 2 or self.entries < self.n * (self.n - 1):
+            return self, 0.0
+        floor = float(off_diagonal(self.matrix).min())
+        matrix = self.matrix - floor
+        np.fill_diagonal(matrix, 0)
+        return Stored(matrix), floor
+
+    def two_sum(self, x: Any) -> float:
+        return stored_two_sum(self.matrix, x) if self.is_sparse else super().two_sum(x)
+
+
+def in_order_of_appearance(labels: Ints) -> Ints:
+    first = np.unique(labels, return_index=True)[1]
+    return np.argsort(np.argsort(first))[labels]
+
+
+def off_diagonal(matrix: Floats) -> Floats:
+    """A view of a contiguous square array without its diagonal."""
+    n = len(matrix)
+    return matrix.reshape(-1)[1:].reshape(n - 1, n + 1)[:, :-1]
+
+
+def stored_two_sum(matrix: Any, x: Any) -> float:
+    """2-SUM term by term, which loses nothing to cancellation however long the order."""
+    x = x.astype(float)
+    if sparse.issparse(matrix):
+        apart = np.repeat(x, np.diff(matrix.indptr))
+        apart -= x[matrix.indices]
+        return float(np.einsum("k,k,k->", matrix.data, apart, apart)) / 2
+    blocks = (slice(k, k + 128) for k in range(0, len(x), 128))
+    return sum(float(np.vdot(matrix[rows], (x[rows, None] - x) ** 2)) for rows in blocks) / 2
+
+
+class Implicit(Similarity):
+    """A positive semidefinite kernel K between the rows of a table. A is K without its diagonal."""
+
+    diagonal: Floats
+
+    @abstractmethod
+    def _kernel_product(self, x: Any) -> Floats: ...
+
+    @abstractmethod
+    def _kernel(self) -> Floats: ...
+
+    @abstractmethod
+    def _rows(self, items: Ints) -> Implicit: ...
+
+    def product(self, x: Any) -> Floats:
+        return self._kernel_product(x) - (self.diagonal * x.T).T
+
+    def dense(self) -> Floats:
+        matrix = np.maximum(self._kernel(), 0)
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+    def subset(self, items: Ints) -> Similarity:
+        part = self._rows(items)
+        return Stored(part.dense()) if len(items) <= FORMED_ITEMS else part
+
+
+def row_components(table: Any) -> Ints:
+    """The components of a table's rows, two rows being linked when they share a column."""
+    rows, columns = table.nonzero()
+    n = table.shape[0]
+    return components_of(n + table.shape[1], rows, columns + n)[:n]
+
+
+class Gram(Implicit):
+    """K = F Fᵀ + offset, where the offset is large enough to leave no entry negative."""
+
+    def __init__(self, factor: Any, offset: float = 0.0) -> None:
+        self.n = factor.shape[0]
+        self.factor, self.offset = factor, offset
+        self.diagonal = (factor * factor).sum(axis=1) + offset
+
+    def _kernel_product(self, x: Any) -> Floats:
+        return self.factor @ (self.factor.T @ x) + self.offset * x.sum(axis=0)
+
+    def _kernel(self) -> Floats:
+        return gram(self.factor) + self.offset
+
+    def _rows(self, items: Ints) -> Gram:
+        return Gram(self.factor[items], self.offset)
+
+    @cached_property
+    def components(self) -> Ints:
+        return np.zeros(self.n, dtype=np.int64) if self.offset else row_components(self.factor)
+
+
+def gram(factor: Any) -> Floats:
+    """F Fᵀ as a dense array."""
+    if sparse.issparse(factor):
+        if factor.nnz < 0.02 * factor.shape[0] * factor.shape[1]:
+            return (factor @ factor.T).toarray()
+        factor = factor.toarray()
+    return factor @ factor.T
+
+
+class Overlap(Implicit):
+    """K_ij = Σ_k min(P_ik, P_jk), for a non-negative sparse table P.
+
+    With a column sorted, each row's sum against a vector is two running sums, so a product is linear in P.
+    """
+
+    def __init__(self, table: Any) -> None:
+        self.n = table.shape[0]
+        self.table = table
+        self.diagonal = table.sum(axis=1)
+        cells = sparse.coo_array(table)
+        by_value = np.lexsort((cells.data, cells.col))
+        self._row, self._value = cells.row[by_value], cells.data[by_value]
+        self._edges = np.searchsorted(cells.col[by_value], np.arange(table.shape[1] + 1))
+        self._column = cells.col[by_value]
+
+    def _kernel_product(self, x: Any) -> Floats:
+        if x.ndim == 2:
+            return np.column_stack([self._kernel_product(column) for column in x.T])
+        weighted = np.concatenate([[0], np.cumsum(self._value * x[self._row])])
+        plain = np.concatenate([[0], np.cumsum(x[self._row])])
+        smaller = weighted[:-1] - weighted[self._edges[self._column]]
+        larger = plain[self._edges[self._column + 1]] - plain[:-1]
+        return np.bincount(self._row, smaller + self._value * larger, self.n)
+
+    def _kernel(self) -> Floats:
+        from scipy.spatial.distance import cdist
+
+        table = self.table[:, np.flatnonzero(np.diff(self._edges))].toarray()
+        # min(a, b) = (a + b − |a − b|)/2. Rows with nothing in common must come out as exactly zero.
+        overlap = cdist(table, table, "cityblock")
+        overlap -= self.diagonal[:, None] + self.diagonal
+        overlap *= -0.5 * (gram((table > 0).astype(np.float32)) > 0)
+        return overlap
+
+    def _rows(self, items: Ints) -> Overlap:
+        return Overlap(self.table[items])
+
+    @cached_property
+    def components(self) -> Ints:
+        return row_components(self.table)
