@@ -1,0 +1,73 @@
+"""Reading comparisons: which layout a file or DataFrame has."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ranking.io.matches import has_known_headings, results_from_records
+from ranking.io.preflib import is_preflib, read_preflib
+from ranking.options import LAYOUTS
+from ranking.results import Results, from_any_matrix
+from seriation.errors import require_choice
+from seriation.io.arrays import read_array
+from seriation.io.grid import Grid, read_grid
+from seriation.io.long import has_header_over_pairs
+from seriation.io.numbers import is_text
+from seriation.io.records import Records
+from seriation.io.source import Hints, Source
+from seriation.io.wide import matrix_from_grid, wide_from_frame
+
+
+def read_results(path: str | os.PathLike[str], **hints: Any) -> Results:
+    source = Source(path, Hints.of(hints))
+    require_choice("layout", source.hints.layout, LAYOUTS)
+    matrix = read_array(source)
+    if matrix is None:
+        if not source.is_zip and is_preflib(source):
+            return read_preflib(source)
+        grid = read_grid(source)
+        if not _is_matrix(grid):
+            return results_from_records(Records.of_grid(grid, header=_has_header(grid)), source.hints.columns)
+        matrix = matrix_from_grid(grid)
+    return from_any_matrix(matrix.transposed() if source.hints.transpose else matrix)
+
+
+def _is_matrix(grid: Grid) -> bool:
+    hints, cells = grid.source.hints, grid.cells
+    if hints.layout != "auto" or hints.columns:
+        return hints.layout == "matrix"
+    height, width = cells.shape
+    if width < 3 or abs(height - width) > 2 or has_known_headings(cells[0]):
+        return False
+    return 2 * sum(map(is_text, cells[1:, 1])) < height - 1
+
+
+def _has_header(grid: Grid) -> bool:
+    hints, cells = grid.source.hints, grid.cells
+    if hints.header is not None:
+        return hints.header
+    if has_known_headings(cells[0]) or any(not str(name).isdecimal() for name in hints.columns.values()):
+        return True
+    if cells.shape[1] == 2:
+        return has_header_over_pairs(grid)
+    is_wordy = all(is_text(cell) or not cell for cell in cells[0])
+    return is_wordy and set(cells[0]).isdisjoint(set(cells[1:2000].ravel()) - {""})
+
+
+def results_from_frame(frame: pd.DataFrame, columns: Mapping[str, Any]) -> Results:
+    is_numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
+    has_own_rows = set(map(str, frame.index[:2000])) <= set(map(str, frame.columns))
+    is_square = len(frame) == frame.shape[1] and (len(frame) > 2 or frame.index.dtype.kind != "i")
+    has_label_column = len(frame) == frame.shape[1] - 1 > 1 and np.array_equal(
+        np.sort(frame.iloc[:, 0].to_numpy(str)), np.sort(frame.columns[1:].to_numpy(str))
+    )
+    if not columns and (
+        has_label_column or (is_numeric and is_square and (has_own_rows or not has_known_headings(frame.columns)))
+    ):
+        return from_any_matrix(wide_from_frame(frame))
+    return results_from_records(Records.of_frame(frame), columns)

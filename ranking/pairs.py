@@ -1,0 +1,85 @@
+"""Comparisons added up by pair of items: the form that every ranking method works on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from constraints.rules import Floats, Ints
+from seriation.similarity import components_of
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """For each pair a < b that met, sorted by a: how often each won, and how often they met in all."""
+
+    n: int
+    a: Ints
+    b: Ints
+    a_wins: Floats
+    b_wins: Floats
+    meetings: Floats
+
+    @classmethod
+    def of(cls, n: int, winner: Ints, loser: Ints, margin: Floats, count: Floats) -> Pairs:
+        """Add up single results. A margin of 1 is a win, 0 a draw, and one between is part of each."""
+        if not count.all():
+            winner, loser, margin, count = (column[count > 0] for column in (winner, loser, margin, count))
+        keys, pair = np.unique(np.minimum(winner, loser) * n + np.maximum(winner, loser), return_inverse=True)
+        won = margin * count
+        totals = (won * (winner < loser), won * (winner > loser), count)
+        a_wins, b_wins, meetings = (np.bincount(pair, total, len(keys)).astype(float) for total in totals)
+        return cls(n, keys // n, keys % n, a_wins, b_wins, meetings)
+
+    @cached_property
+    def net(self) -> Floats:
+        return self.a_wins - self.b_wins
+
+    @cached_property
+    def _row_start(self) -> Ints:
+        return np.searchsorted(self.a, np.arange(self.n + 1))
+
+    def upper(self, values: Floats) -> sparse.csr_array:
+        """The matrix with a value for each pair at (a, b), above the diagonal."""
+        return sparse.csr_array((values, self.b, self._row_start), shape=(self.n, self.n))
+
+    def both_ways(self, forward: Floats, backward: Floats) -> sparse.csr_array:
+        """The matrix with `forward` at (a, b) and `backward` at (b, a). Zeros are not stored."""
+        return sparse.csr_array(self.upper(forward) + self.upper(backward).T)
+
+    def outcomes(self) -> sparse.csr_array:
+        """The paper's C without its diagonal: each pair's mean outcome, from −1 to 1."""
+        mean = self.net / self.meetings
+        return self.both_ways(mean, -mean)
+
+    def totals(self, for_a: Floats, for_b: Floats) -> Floats:
+        """For each item, the sum of its values over the pairs that it is in."""
+        return np.bincount(self.a, for_a, self.n) + np.bincount(self.b, for_b, self.n)
+
+    def upsets(self, positions: Ints) -> float:
+        """The weight of the comparisons won by the lower-placed item."""
+        return float(np.where(positions[self.a] < positions[self.b], self.b_wins, self.a_wins).sum())
+
+    @cached_property
+    def components(self) -> Ints:
+        return components_of(self.n, self.a, self.b)
+
+    @cached_property
+    def strong_components(self) -> int:
+        """How many strongly connected components the graph of wins has. With n, no wins form a cycle."""
+        return int(connected_components(self.both_ways(self.a_wins, self.b_wins), connection="strong")[0])
+
+    def among(self, items: Ints) -> Pairs:
+        """The pairs within these items, which must be in rising order, renumbered as they are listed."""
+        if len(items) == self.n:
+            return self
+        sizes = np.diff(self._row_start)[items]
+        rows = np.arange(sizes.sum()) + np.repeat(self._row_start[items] - np.cumsum(sizes) + sizes, sizes)
+        b = np.minimum(np.searchsorted(items, self.b[rows]), len(items) - 1)
+        inside = items[b] == self.b[rows]
+        a, rows = np.repeat(np.arange(len(items)), sizes)[inside], rows[inside]
+        return Pairs(len(items), a, b[inside], self.a_wins[rows], self.b_wins[rows], self.meetings[rows])
