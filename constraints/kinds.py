@@ -67,7 +67,7 @@ class Constraint(ABC):
     @abstractmethod
     def _text(self) -> str: ...
 
-    def softened(self, weight: float = 1.0) -> Self:
+    def softened(self, weight: float) -> Self:
         """A soft copy. A constraint that already has a weight keeps it."""
         return self if self.weight is not None else self._with(weight=weight)
 

@@ -52,6 +52,8 @@ class Rules:
     @classmethod
     def compile(cls, constraints: Sequence[Constraint], items: Iterable[Hashable]) -> Rules:
         """Look up every label, and write down what each constraint means."""
+        if not constraints and isinstance(items, range):
+            return cls.none(len(items))
         index = ItemIndex(items)
         n = len(index.items)
 

@@ -23,7 +23,7 @@ from seriation.rounding import Rounder
 from seriation.run import Run
 
 _SWEEPS = (15, 200)
-_SWEPT_ENTRIES = 25_000_000
+_SWEPT_ENTRIES = 18_000_000
 _JUDGED_PAIRS = 100_000
 _CERTAIN = 1e3
 _FULL_INSERTION_ITEMS = 1_500

@@ -10,7 +10,16 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from constraints.rules import Floats, Ints
-from seriation.similarity import components_of
+
+
+def _sorted_with_rows(keys: Ints) -> tuple[Ints, Ints]:
+    """The keys in order, and where each came from. Sorting both in one number is far faster than argsort."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        rows = np.argsort(keys, kind="stable")
+        return keys[rows], rows
+    packed = np.sort(keys << bits | np.arange(len(keys)))
+    return packed >> bits, packed & (1 << bits) - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +38,14 @@ class Pairs:
         """Add up single results. A margin of 1 is a win, 0 a draw, and one between is part of each."""
         if not count.all():
             winner, loser, margin, count = (column[count > 0] for column in (winner, loser, margin, count))
-        keys, pair = np.unique(np.minimum(winner, loser) * n + np.maximum(winner, loser), return_inverse=True)
-        won = margin * count
-        totals = (won * (winner < loser), won * (winner > loser), count)
-        a_wins, b_wins, meetings = (np.bincount(pair, total, len(keys)).astype(float) for total in totals)
-        return cls(n, keys // n, keys % n, a_wins, b_wins, meetings)
+        keys, rows = _sorted_with_rows(np.minimum(winner, loser) * n + np.maximum(winner, loser))
+        first = np.flatnonzero(np.diff(keys, prepend=-1))
+        lead = np.where(winner < loser, margin, -margin)[rows]
+        count = count[rows] if np.ptp(count if len(count) else 0) else count
+        lead *= count
+        totals = (np.maximum(lead, 0), np.maximum(-lead, 0), count)
+        a_wins, b_wins, meetings = (np.add.reduceat(total, first) for total in totals)
+        return cls(n, *np.divmod(keys[first], n), a_wins, b_wins, meetings)
 
     @cached_property
     def net(self) -> Floats:
@@ -62,11 +74,12 @@ class Pairs:
 
     def upsets(self, positions: Ints) -> float:
         """The weight of the comparisons won by the lower-placed item."""
-        return float(np.where(positions[self.a] < positions[self.b], self.b_wins, self.a_wins).sum())
+        is_ahead = np.repeat(positions, np.diff(self._row_start)) < positions[self.b]
+        return float(self.b_wins @ is_ahead + self.a_wins @ ~is_ahead)
 
     @cached_property
     def components(self) -> Ints:
-        return components_of(self.n, self.a, self.b)
+        return connected_components(self.upper(self.meetings), directed=False)[1]
 
     @cached_property
     def strong_components(self) -> int:

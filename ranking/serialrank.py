@@ -130,7 +130,7 @@ def _match_fiedler(pairs: Pairs, is_normalized: bool, run: Run) -> Floats:
     start = scores + 1e-3 * (scores.std() or 1.0) * np.random.default_rng(0).normal(size=n)
     try:
         operator = LinearOperator((n, n), product, dtype=float)
-        return eigsh(operator, 1, which="LA", v0=start, ncv=12, tol=1e-9, maxiter=200)[1][:, 0] / root
+        return eigsh(operator, 1, which="LA", v0=start, ncv=12, tol=1e-8, maxiter=200)[1][:, 0] / root
     except (ArpackError, TimeoutError):
         run.notes.warn("SerialRank's eigenvector was not found in time, so the point scores stand in for it.")
         return scores

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from seriation.errors import InputError, SeriationWarning, require_whole
+from seriation.options import SOFT_WEIGHT
 from seriation.version import __version__
 
 if TYPE_CHECKING:
@@ -93,7 +94,9 @@ class Command(ABC):
             metavar="FILE",
             help="constraint text, CSV pairs or a stratigraphy; may be repeated",
         )
-        add("--soft", action="store_true", help="let the pairs in those files give way, at a weight of 1")
+        add(
+            "--soft", action="store_true", help=f"let the pairs in those files give way, at a weight of {SOFT_WEIGHT:g}"
+        )
 
         solving = parser.add_argument_group("solving")
         methods = "; ".join(f"{name}: {what}" for name, what in self.methods.items())

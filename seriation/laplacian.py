@@ -20,6 +20,7 @@ _LAPACK_ITEMS = 200
 _LEAST_RIDGE = 1e-13
 # Estimates of the operations in a sparse factorisation: one that is surely quick, and the most to risk.
 _QUICK_FACTOR, _LARGEST_FACTOR = 3e9, 3e11
+_BAND_EXCESS = 4
 _EIGEN_ROUNDS, _EIGEN_STEPS, _EIGEN_TOLERANCE = 20, 30, 1e-7
 
 _Map = Callable[[Any], Floats]
@@ -72,12 +73,21 @@ class Laplacian:
             matrix[np.diag_indices(self.n)] += self.ridge * (1 + self.n / 100)
             factor = linalg.cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)[0]
             return lambda b: _cholesky_solve(factor, b)
-        sweep, work = _sweep(similarity)
+        sweep, width = _sweep(similarity)
+        work = float(width @ width)
         if work > _QUICK_FACTOR and (work > _LARGEST_FACTOR or self._is_well_connected):
             return None
         # With neighbours close together in memory, the factorisation runs several times as fast.
         place = positions_of(sweep) - 1
-        solve = factorize(self._sparse_matrix()[sweep][:, sweep]).solve
+        rows = similarity.matrix[sweep]
+        arranged = sparse.csr_array(
+            (rows.data, place.astype(rows.indices.dtype)[rows.indices], rows.indptr), rows.shape
+        )
+        diagonal = similarity.degree[sweep] + self.ridge
+        if width.max() * self.n <= _BAND_EXCESS * similarity.entries:
+            solve = _banded_solver(diagonal, arranged)
+        else:
+            solve = factorize(sparse.diags_array(diagonal, format="csr") - arranged).solve
         return lambda b: solve(b[sweep])[place]
 
     @property
@@ -204,17 +214,28 @@ def _cholesky_solve(factor: Floats, b: Floats) -> Floats:
     return linalg.blas.dtrsv(factor, linalg.blas.dtrsv(factor, b, lower=1), lower=1, trans=1, overwrite_x=1)
 
 
-def _sweep(similarity: Stored) -> tuple[Any, float]:
-    """A breadth-first order of the items, and the operations a factorisation in that order would take."""
+def _banded_solver(diagonal: Floats, similarity: Any) -> _Map:
+    """LAPACK's band Cholesky, which beats a general sparse one when the band is nearly full."""
+    row = np.repeat(np.arange(len(diagonal), dtype=np.int32), np.diff(similarity.indptr))
+    below = similarity.indices - row
+    is_below = below > 0
+    band = np.zeros((len(diagonal), below.max(initial=0) + 1))
+    band[row[is_below], below[is_below]] = -similarity.data[is_below]
+    band[:, 0] = diagonal
+    factor = linalg.cholesky_banded(band.T, lower=True, overwrite_ab=True, check_finite=False)
+    return lambda b: linalg.cho_solve_banded((factor, True), b, check_finite=False)
+
+
+def _sweep(similarity: Stored) -> tuple[Any, Floats]:
+    """A breadth-first order of the items, and how far each row of a factor in that order would reach."""
     matrix, n = similarity.matrix, similarity.n
     graph = matrix
     if similarity.components.any():
         leaders = np.unique(similarity.components, return_index=True)[1]
         path = sparse.csr_array((np.ones(len(leaders) - 1), (leaders[:-1], leaders[1:])), shape=(n, n))
         graph = matrix + path + path.T
-    far = breadth_first_order(graph, 0, return_predecessors=False)[-1]
+    far = similarity.reached_from_first[-1]
     sweep, parent = breadth_first_order(graph, far)
     place = positions_of(sweep)
     # An item's earliest neighbour in the sweep is its parent, which bounds the fill in its row.
-    width = (place - place[np.where(parent < 0, far, parent)]).astype(float)
-    return sweep, float(width @ width)
+    return sweep, (place - place[np.where(parent < 0, far, parent)]).astype(float)

@@ -134,6 +134,10 @@ def numeric(data: Any, source: str = "the data") -> Any:
         values = sparse.csr_array(data.astype(float, copy=True))
         values.sum_duplicates()
         values.eliminate_zeros()
+        if values.nnz < 2**31:
+            values.indices, values.indptr = (
+                part.astype(np.int32, copy=False) for part in (values.indices, values.indptr)
+            )
         return values
     limits.require_at_most(data.size, limits.TABLE_CELLS, "A dense matrix", "Use a sparse one.", "cells")
     try:

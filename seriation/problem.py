@@ -207,6 +207,8 @@ def checked_square(matrix: Matrix, kind: str, notes: Notes) -> Matrix:
     matrix = replace(matrix, values=_filled_in(matrix, notes), rows=labels, columns=labels)
     _require_finite(matrix)
     values = matrix.values
+    if _is_exactly_symmetric(values):
+        return replace(matrix, has_blanks=False)
     if cell := _worst_asymmetry(values):
         raise InputError(
             f"A {kind} must be symmetric, but {matrix.cell(*cell)} is {values[cell]:g} and its mirror image is "
@@ -239,6 +241,13 @@ def _filled_in(matrix: Matrix, notes: Notes) -> Any:
     if mirrored is not values:
         notes.add("Only one triangle of the matrix was filled in, so it was mirrored.")
     return mirrored
+
+
+def _is_exactly_symmetric(values: Any) -> bool:
+    if not sparse.issparse(values):
+        return np.array_equal(values, values.T)
+    mirror = values.tocsc()
+    return all(np.array_equal(getattr(values, part), getattr(mirror, part)) for part in ("indptr", "indices", "data"))
 
 
 def _worst_asymmetry(values: Any) -> tuple[int, int] | None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from constraints.rules import Floats, Ints
 
@@ -109,7 +109,14 @@ class Stored(Similarity):
         return Stored(self.matrix[items][:, items] if self.is_sparse else self.matrix[np.ix_(items, items)])
 
     @cached_property
+    def reached_from_first(self) -> Ints:
+        """The items that a breadth-first search of a sparse matrix finds from item 0, the farthest last."""
+        return breadth_first_order(self.matrix, 0, return_predecessors=False)
+
+    @cached_property
     def components(self) -> Ints:
+        if self.is_sparse and len(self.reached_from_first) == self.n:
+            return np.zeros(self.n, dtype=np.int64)
         if not self.is_sparse and np.count_nonzero(self.matrix, axis=1).min() >= (self.n - 1) / 2:
             return np.zeros(self.n, dtype=np.int64)  # Any two items then share a neighbour.
         # csgraph would take the tiny weights of a dense matrix for zeros.

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import kendalltau
 
+import seriation
 from constraints import At, Before, Chain, First, Gap, Last, Together, Within
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -112,3 +113,12 @@ def tau(order, truth):
     """Kendall's tau between two orders of the same labels."""
     place = {label: k for k, label in enumerate(truth)}
     return kendalltau(range(len(order)), [place[label] for label in order]).statistic
+
+
+def munsingen(seed):
+    return seriation.datasets.load("munsingen").sample(frac=1, random_state=seed)
+
+
+def is_robinson(matrix):
+    rows = np.asarray(matrix, dtype=float)
+    return all((np.diff(row[:i]) >= 0).all() and (np.diff(row[i + 1 :]) <= 0).all() for i, row in enumerate(rows))

@@ -119,7 +119,8 @@ def solve_relaxation(
         problem = cp.Problem(cp.Minimize(objective), constraints)
         solve_with(problem, solver, run)
         cuts = shape.cuts(x)
-        if not cuts or not remaining or run.is_out_of_time():
+        # Cuts through an inexact solution would go on for ever.
+        if not cuts or not remaining or run.is_out_of_time() or problem.status != cp.OPTIMAL:
             break
         constraints = constraints + cuts
 
@@ -135,5 +136,5 @@ def solve_relaxation(
     linear = least_over_permutations(gradient - force[:n], shape.vertex)
     rounding = 1e-12 * n * (n * np.abs(multipliers).sum() + unit * float(x.value @ x.value) + mu * n * n)
     bound = mu * spread(n) + max(0.0, linear + constant - energy - rounding)
-    status = "cuts_remaining" if cuts else str(problem.status)
+    status = "cuts_remaining" if cuts and problem.status == cp.OPTIMAL else str(problem.status)
     return Relaxed(x.value + centre, energy + mu * spread(n), bound, status, problem, shape.sampler())

@@ -15,6 +15,7 @@ from seriation.errors import InputError, counted, listing
 from seriation.io.grid import Grid, read_grid
 from seriation.io.records import Records, key
 from seriation.io.source import Hints, Source
+from seriation.options import SOFT_WEIGHT
 from seriation.run import Notes
 
 _PAIRS = [("before", "after"), ("earlier", "later"), ("first", "second"), ("better", "worse")]
@@ -42,7 +43,7 @@ def read_constraints(
     """Read constraint text, CSV pairs (``before,after[,weight]``) or a stratigraphy.
 
     A stratigraphy is reduced to `items`: other units are dropped, and what they imply is kept. `soft` gives
-    a weight of 1 to every "A before B" that has none, for a source known to hold mistakes. The `hints` are
+    a weight of 3 to every "A before B" that has none, for a source known to hold mistakes. The `hints` are
     ``sheet``, ``delimiter`` and ``encoding``, as in `read`.
 
     >>> import pathlib, tempfile, seriation
@@ -60,7 +61,9 @@ def read_constraints(
         source.notes.add(*notes)
     if not found:
         source.notes.warn(f"{source.name} holds no constraint on these items.")
-    return ConstraintList((c.softened() if soft and isinstance(c, Before) else c for c in found), source.notes)
+    return ConstraintList(
+        (c.softened(SOFT_WEIGHT) if soft and isinstance(c, Before) else c for c in found), source.notes
+    )
 
 
 def _read(source: Source) -> list[Constraint] | Stratigraphy:

@@ -67,7 +67,7 @@ def read(path: str | os.PathLike[str], **hints: Any) -> Any:
         return graph
     if sparse.issparse(matrix.values) and matrix.rows is None:
         return matrix.values
-    if matrix.values.shape[0] != matrix.values.shape[1]:
+    if matrix.values.shape[0] != matrix.values.shape[1] or (matrix.rows and matrix.columns and not matrix.aligned()):
         matrix = matrix.with_blanks_as_zero()
     frame = matrix.to_frame()
     frame.attrs["seriation"] = known | {"notes": list(matrix.notes)}

@@ -57,7 +57,7 @@ def _effort(similarity: Similarity) -> tuple[int, int]:
     """How many first runs to make, and how many swaps to propose in each."""
     n = similarity.n
     if isinstance(similarity, Implicit):
-        return 2, min(200 * n, 30_000_000)
+        return 2, min(100 * n, 10_000_000)
     assert isinstance(similarity, Stored)
     if similarity.is_sparse:
         runs = 2 * int(np.clip(3_000 // n, 4 if n <= 6_000 else 1, 12))

@@ -40,4 +40,4 @@ def formulations() -> dict[str, type[Formulation]]:
     """Every formulation, under the name of its file."""
     for module in pkgutil.iter_modules(__path__):
         importlib.import_module(f"{__name__}.{module.name}")
-    return {kind.__module__.rpartition(".")[2]: kind for kind in Formulation.__subclasses__()}
+    return dict(sorted((kind.__module__.rpartition(".")[2], kind) for kind in Formulation.__subclasses__()))

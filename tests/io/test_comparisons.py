@@ -1,0 +1,118 @@
+import pandas as pd
+import pytest
+from support import shared
+
+import ranking
+from ranking import Comparisons
+from seriation import InputError
+
+# Ash beat Elm twice, Oak beat Ash, and Elm drew with Oak.
+EXPECTED = {("Ash", "Elm", 1.0): 2, ("Oak", "Ash", 1.0): 1, ("Elm", "Oak", 0.5): 1}
+
+
+def tally(comparisons):
+    return comparisons.to_frame().groupby(["a", "b", "outcome"])["count"].sum().to_dict()
+
+
+def matches(header, *endings):
+    sides = ["Ash,Elm", "Elm,Ash", "Ash,Oak", "Elm,Oak"]
+    return "\n".join(filter(None, [header, *(f"{pair},{end}" for pair, end in zip(sides, endings, strict=True))]))
+
+
+LAYOUTS = [
+    matches("home,away,result", *"HAAD"),
+    matches("Left,Right,Winner", "left", "RIGHT", "right", "tie"),
+    matches("model_a,model_b,winner", "model_a", "model_b", "model_b", "tie (bothbad)"),
+    matches("p,q,winner", "Ash", "Ash", "Oak", "draw"),
+    matches("a,b,outcome", 1, 0, 0, 0.5),
+    matches("team 1,team 2,result", 1, 2, 2, "X"),
+    matches("white,black,result", "1-0", "0-1", "0-1", "1/2-1/2"),
+    matches("home,away,score", "2:1", "0 - 3", "9-10", "1-1"),
+    matches("home,away,margin", 3, -1, -2, 0),
+    matches("HomeTeam,AwayTeam,HTHG,HTAG,FTHG,FTAG", "0,0,2,1", "0,0,0,3", "1,0,9,10", "0,1,1,1"),
+    matches("home_team,away_team,away_score,home_score", "1,2", "3,0", "10,9", "1,1") + "\nOak,Ash,NA,NA\nOak,Elm,,",
+    matches("model_a,model_b,winner_model_a,winner_model_b,winner_tie", "1,0,0", "0,1,0", "0,1,0", "0,0,1"),
+    "loser,winner,count,draw\nElm,Ash,2,false\nAsh,Oak,1,false\nOak,Elm,1,true\nAsh,Ash,5,false",
+    "event,item,place\n1,Ash,1\n1,Elm,2\n2,Elm,7\n2,Ash,3\n3,Oak,1\n3,Ash,2\n4,Elm,1\n4,Oak,1",
+]
+
+
+@pytest.mark.parametrize("text", LAYOUTS)
+def test_every_layout(text, saved):
+    assert tally(ranking.read(saved(text))) == EXPECTED
+    assert tally(Comparisons.from_frame(pd.read_csv(saved(text)))) == EXPECTED
+    header, _, body = text.partition("\n")
+    resaved = f"Season 2020\n\n{header.upper()}\n\n{body}\n".replace(",", " ; ").replace(".", ",")
+    assert tally(ranking.read(saved(resaved.encode("utf-16")))) == EXPECTED
+
+
+def test_files_without_headings(saved):
+    assert tally(ranking.read(saved(matches("", "2,1", "0,3", "9,10", "1,1")))) == EXPECTED
+    assert tally(ranking.read(saved(matches("", *"HAAD")))) == EXPECTED
+    assert tally(ranking.read(saved("007,NA\nNA,1e5"))) == {("007", "NA", 1): 1, ("NA", "1e5", 1): 1}
+
+
+def test_preflib(saved):
+    names = "".join(f"# ALTERNATIVE NAME {k}: {name}\n" for k, name in enumerate(["Ash", "Elm", "Oak", "Yew"], 1))
+    votes = ranking.read(saved(names + "2: 1,2\n1: 3, 1\n1: {2,3}\n", "votes.toi"))
+    assert tally(votes) == EXPECTED and votes.items[-1] == "Yew"
+
+
+@pytest.mark.parametrize("text", [",A,B,C\nA,0,2,0\nB,0,0,1\nC,3,0,0", "team,C,A,B\nA,,-,2\nB,1,,-\nC,-,3,"])
+def test_win_matrices(text, saved):
+    expected = {("A", "B", 1): 2, ("B", "C", 1): 1, ("C", "A", 1): 3}
+    assert tally(ranking.read(saved(text))) == expected
+    assert tally(Comparisons.from_frame(pd.read_csv(saved(text), index_col=0, na_values="-").fillna(0))) == expected
+
+
+def test_teams_may_be_called_like_outcomes(saved):
+    assert tally(ranking.read(saved("x,y,winner\nA,D,D\nA,H,A"))) == {("A", "H", 1): 1, ("D", "A", 1): 1}
+    assert tally(ranking.read(saved("home,away,result\nA,B,A\nA,C,H"))) == {("B", "A", 1): 1, ("A", "C", 1): 1}
+
+
+def test_a_bare_number_is_asked_about(saved):
+    path = saved("p,q,value\nAsh,Elm,1\nElm,Oak,0")
+    with pytest.raises(InputError, match="count=value, margin=value or outcome=value"):
+        ranking.read(path)
+    assert tally(ranking.read(path, columns={"margin": "value"})) == {("Ash", "Elm", 1): 1, ("Elm", "Oak", 0.5): 1}
+    assert tally(ranking.read(path, columns={"outcome": 3})) == {("Ash", "Elm", 1): 1, ("Oak", "Elm", 1): 1}
+    assert tally(ranking.read(path, columns={"count": "value"})) == {("Ash", "Elm", 1): 1, ("Elm", "Oak", 1): 0}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("winner,loser\n", "no comparisons"),
+        (matches("home,away,result", "H", "A", "Q", "D"), "'Q' in line 4"),
+        (matches("p,q,winner", "Ash", "Yew", "Oak", "draw"), "'Yew' in line 3"),
+        (matches("home,away,home_goals,away_goals", "1,0", "1,", "1,1", "1,1"), "one side.*line 3"),
+        (matches("a,b,winner", 1, 0, 0, 1), "first side or the second"),
+        (matches("a,b,winner_a,winner_b", "1,1", "0,1", "0,1", "0,0"), "line 2"),
+        ("winner,loser,count\na,b,-1", "line 2"),
+        ("winner,loser\na,b\nc,", "line 3"),
+        ("home,away\na,b\nb,c", "who won"),
+        ("# ALTERNATIVE NAME 1: a\n3: 1,2", "line 2"),
+    ],
+)
+def test_doubtful_files_get_a_message(text, message, saved):
+    with pytest.raises(InputError, match=message):
+        ranking.read(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("name", "summary"),
+    [
+        ("epl_2013_14_raw.csv", "380 matches between 20 teams, 78 drawn; scores from FTHG and FTAG"),
+        ("international_results.csv.gz", "49,520 matches between 337 teams"),
+        ("llmfao_crowd_comparisons.csv", "8,931 comparisons between 59 items"),
+        ("halo2_head_to_head.csv", "between 602 items"),
+        ("faculty_hiring_cs.csv", "1,957 comparisons between 206 items"),
+        ("monk_parakeets_g2.csv", "1,360 comparisons between 19 items"),
+        ("lolib/N-stabu70", "between 60 items"),
+        ("preflib/netflix00004-00000101.soc", "7,536 comparisons between 4 items"),
+        ("preflib/glasgow00008-00000003.soi", "10 items; from 5,199 votes"),
+        ("preflib/aspen00016-00000001.toc", "136,235 comparisons between 11 items"),
+    ],
+)
+def test_published_files_need_no_options(name, summary):
+    assert summary in ranking.read(shared(f"data/ranking/{name}")).summary

@@ -1,0 +1,196 @@
+import gzip
+import io
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from scipy import sparse
+from support import shared
+
+import ranking
+from constraints import ConstraintError
+from seriation import InputError, read, read_constraints, seriate
+from seriation.inputs import as_matrix
+
+CLEAN = "grave,pin,Bügel,bead\n007,1.5,0,2\nNA,0,1200,1\n1e5,3,1,0\n1100+,1,0,4\n"
+EXPECTED = pd.DataFrame(
+    [[1.5, 0, 2], [0, 1200, 1], [3, 1, 0], [1, 0, 4]],
+    ["007", "NA", "1e5", "1100+"],
+    ["pin", "Bügel", "bead"],
+    dtype=float,
+)
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def cells(path, **hints):
+    return read(path, **hints).to_dict("index")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", ",\n", "\n,,,\n")),
+        *(CLEAN.replace(",", mark) for mark in ("\t", "|", " , ", "   ", ";")),
+        GERMAN,
+        "sep=;\n" + GERMAN.replace("1200", "1.200"),
+        "Finds, by grave\n\n" + GERMAN + "\nSource: the archive\n",
+        "Table 3\nExported,2020-01-01\n\n" + CLEAN,
+        "# a comment, with a comma\n" + CLEAN,
+        CLEAN.replace("1200", '"1,200"').replace("1.5", "+15E-1"),
+        CLEAN.replace(",0", ","),
+        CLEAN.replace("grave,", ""),
+        CLEAN + "Total,5.5,1201,7\n",
+        "grave,pin,Bügel,bead,SUM\n007,1.5,0,2,3.5\nNA,0,1200,1,1201\n1e5,3,1,0,4\n1100+,1,0,4,5\n",
+        gzip.compress(CLEAN.encode()),
+        workbook(finds=[["Title"], [], [None, *EXPECTED], *map(list, EXPECTED.itertuples())]),
+        "item,feature,count\n" + "".join(f"{i},{f},{v}\n" for (i, f), v in EXPECTED.stack().items()),
+        "N;TYPE;Grave\n" + "".join(f"{v};{f};{i}\n" for (i, f), v in EXPECTED.stack().items()),
+    ],
+)
+def test_ordinary_files_read_as_their_clean_form(content, saved):
+    assert cells(saved(content)) == EXPECTED.to_dict("index")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",a,b,c\na,9,2,1\nb,2,9,3\nc,1,3,9",
+        ",c,a,b\na,1,9,2\nb,3,2,9\nc,9,1,3",
+        "a,b,c\n9,2,1\n2,9,3\n1,3,9",
+        ",a,b,c\na,-,2,1\nb,,-,3\nc,,,-",
+        ",a,b,c\na,9\nb,2,9\nc,1,3,9",
+        "a,9,2,1\nb,2,9,3\nc,1,3,9",
+        "source,target,weight\na,b,2\na,c,1\nc,b,3\nb,a,2",
+        "a,b,2\na,c,1\nb,c,3",
+    ],
+)
+def test_labelled_similarities(content, saved):
+    for data in (saved(content), read(saved(content))):
+        result = seriate(data, "a first\nc last")
+        assert (result.order, result.two_sum) == (["a", "b", "c"], 9)
+
+
+def test_unlabelled_similarities(saved, tmp_path):
+    matrix = np.array([[9, 2, 1], [2, 9, 3], [1, 3, 9]])
+    np.save(tmp_path / "a.npy", matrix)
+    np.savez(tmp_path / "b.npz", anything=matrix)
+    sparse.save_npz(tmp_path / "c.npz", sparse.csr_array(matrix))
+    np.savetxt(tmp_path / "d.txt", matrix)
+    saved("%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 3\n2 1 2\n3 1 1\n3 2 3\n", "e.mtx")
+    saved("9\n2,9\n1,3,9", "f.csv")
+    for path in tmp_path.iterdir():
+        assert (seriate(path).order, seriate(path).two_sum) == ([0, 1, 2], 9)
+
+
+def test_a_first_column_of_numbers_is_labels_only_where_it_names_rows(saved):
+    assert list(cells(saved("Site ID,x,y,z\n12,1,0,1\n7,0,1,1"))) == ["12", "7"]
+    assert list(cells(saved("Fundstelle,x,y,z\n12,1,0,1\n7,0,1,1"))) == ["12", "7"]
+    assert read(saved("T1,T2,T3\n12,1,0\n7,0,1")).shape == (2, 3)
+    assert read(saved("pin,bead,ring\n12,1,0\n7,0,1"), row_labels=False).shape == (2, 3)
+    assert seriate(pd.read_csv(saved("id,x,y,z\n12,1,0,1\n7,0,1,1"))).position.index.tolist() == [12, 7]
+
+
+def test_hints(saved):
+    assert cells(saved(CLEAN), transpose=True) == EXPECTED.T.to_dict("index")
+    assert cells(saved("g,note,x\na,odd,1\nb,,2"), ignore=["note"]) == {"a": {"x": 1}, "b": {"x": 2}}
+    assert cells(saved("g;x\na;1.234"), decimal=",") == {"a": {"x": 1234}}
+    assert cells(saved("g,x\nŁódź,1".encode("cp1250")), encoding="cp1250") == {"Łódź": {"x": 1}}
+    assert cells(saved(workbook(one=[["x"]], two=[["g", "x"], ["a", 1]])), sheet="two") == {"a": {"x": 1}}
+    columns = {"item": "Who", "feature": 1, "count": "Many"}
+    assert cells(saved("What,Who,When,Many\npin,a,1990,3"), columns=columns) == {"a": {"pin": 3}}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        (" \n,,\n", "empty"),
+        ("grave,pin,bead\n", "no rows"),
+        (CLEAN.replace("1200", "12o0"), "'12o0' in column 'Bügel', line 3"),
+        (CLEAN.replace("1200", "NaN"), "line 3"),
+        ("9,2,1\n2,9,3\nl,3,9", "'l'.*line 3"),
+        (CLEAN.replace("NA", "007"), "'007' is repeated"),
+        (CLEAN.replace("NA", ""), "no label in line 3"),
+        (CLEAN.replace("NA", "North, Annex"), "Line 3.*more cells"),
+        (CLEAN.replace("NA", '"NA'), "line 3.*quotation"),
+        (CLEAN + "Total,5.5,1,7\n", "totals.*Bügel"),
+        ("g;x;y\na;1.234;2\nb;1;2", "--decimal"),
+        ("g;x;y\na;1.5;2,5\nb;1;2", "mixed"),
+        (",a,b,c\na,1,2,\nb,2,1,3\nc,1,3,1", "blank in row 'a', column 'c'"),
+        ("a,b,weight\nx,y,1\ny,x,2", "symmetric"),
+        ("1,2,5\n1,3,4\n2,3,1\n2,4,1\n3,4,9", "--layout"),
+        (workbook(one=[["x"]], two=[["y"]]), "--sheet"),
+        (workbook(one=[["g", "x", "y"], ["a", "=1+1", 2]]), "B2.*formula"),
+        (b"PK\x03\x04 not really", "damaged"),
+        (gzip.compress(CLEAN.encode())[:30], "damaged"),
+        (bytes(range(256)), "text file|Cannot read"),
+        ("%%MatrixMarket matrix coordinate real general\n1000000000 1000000000 1\n1 1 1\n", "limited to"),
+        ("%%MatrixMarket matrix array real general\n900000 900000\n1\n", "limited to"),
+        ("%%MatrixMarket matrix coordinate real general\n3 3 99999999999\n1 1 1\n", "declares"),
+        ("a," * 40_000 + "x\n" + "x,1\n" * 40_000, "limited to"),
+    ],
+    ids=lambda value: ascii(value)[:30],
+)
+def test_doubtful_files_get_a_message(content, message, saved):
+    with pytest.raises(InputError, match=message):
+        seriate(saved(content))
+
+
+def test_arrays_are_checked_before_they_are_believed(tmp_path):
+    np.save(tmp_path / "objects.npy", np.array([[{}]]))
+    with (tmp_path / "huge.npy").open("wb") as file:
+        np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": (10**9, 9)})
+    for name, message in (("objects", "pickled"), ("huge", "limited to"), ("absent", "Cannot read")):
+        with pytest.raises(InputError, match=message):
+            read(tmp_path / f"{name}.npy")
+
+
+PIECES = [*',,,;\t\n\n\n" 012.-:{}#', "a", "b", "1", "2", "winner", "loser", "item", "feature", "count", "home", "away"]
+PIECES += ["result", "H", "D", "before", "after", "above", "older", "younger", "1e999", "Total", "event", "place", "²"]
+rows = st.lists(st.sampled_from([p for p in PIECES if p not in ",\n"] + [""]), min_size=1, max_size=4).map(",".join)
+
+
+@settings(derandomize=True, max_examples=600, deadline=None, suppress_health_check=list(HealthCheck))
+@given(st.lists(st.sampled_from(PIECES)).map("".join) | st.lists(rows).map("\n".join) | st.text() | st.binary())
+def test_arbitrary_files_give_data_or_our_errors(saved, content):
+    for reader in (
+        lambda path: seriate(path, method="spectral").order,
+        lambda path: ranking.read(path).items,
+        read_constraints,
+    ):
+        try:
+            assert isinstance(reader(saved(content)), list)
+        except (InputError, ConstraintError) as error:
+            assert str(error)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [
+        ("boves.csv", (8, 13)),
+        ("compiegne.csv", (5, 16)),
+        ("merzbach.csv", (8, 36)),
+        ("mississippi.csv", (20, 10)),
+        ("zuni.csv", (420, 18)),
+        ("hic_yeast_chr4_2kb.csv", (750, 750)),
+        ("graphs/can_715.mtx", (715, 715)),
+        ("graphs/bcspwr10.mtx", (5300, 5300)),
+    ],
+)
+def test_published_files_need_no_options(name, shape):
+    assert as_matrix(read(shared(f"data/seriation/{name}"))).values.shape == shape
