@@ -152,7 +152,7 @@ def compatible_soft(rules: Rules, candidates: Ints, wish: NDArray[np.number], de
     pending = [candidates[np.lexsort((shortfall[candidates], -rules.weight[candidates]))].tolist()]
     kept: list[int] = []
     # Each trial reads every rule, so very many contradictions among very many rules must be cut short.
-    for _ in range(max(100, 2_000_000 // (len(rules.members) + 1))):
+    for _ in range(max(100, 1_000_000 // (len(rules.members) + 1))):
         if not pending or time.monotonic() > deadline:
             break
         batch = pending.pop()

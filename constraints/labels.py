@@ -25,8 +25,8 @@ def quote(label: Hashable) -> str:
 
 
 def _spelling(label: Hashable) -> str:
-    # Editors and file systems disagree on whether "é" is one code point or two.
-    return unicodedata.normalize("NFC", str(label))
+    # Editors and file systems disagree on whether "é" is one code point or two, and pasted spaces may be no-break.
+    return unicodedata.normalize("NFC", str(label)).replace("\u00a0", " ")
 
 
 class ItemIndex:

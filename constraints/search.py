@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import threading
 import time
+from concurrent.futures import Future
 from itertools import combinations
 from typing import Any
 
@@ -25,6 +27,22 @@ def difference_matrix(tail: Ints, head: Ints, columns: int) -> sparse.csr_array:
     rows = np.tile(np.arange(len(tail)), 2)
     signs = np.repeat([-1.0, 1.0], len(tail))
     return sparse.csr_array((signs, (rows, np.concatenate([tail, head]))), shape=(len(tail), columns))
+
+
+def interruptible_milp(*arguments: Any, **options: Any) -> Any:
+    """SciPy's `milp`, which does not listen for Ctrl-C, on a thread that the program need not wait for."""
+    from scipy.optimize import milp
+
+    outcome: Future[Any] = Future()
+
+    def solve() -> None:
+        try:
+            outcome.set_result(milp(*arguments, **options))
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=solve, daemon=True).start()
+    return outcome.result()
 
 
 def search(scheduler: Scheduler, deadline: float) -> Ints | None:
@@ -80,14 +98,12 @@ def _assigned(scheduler: Scheduler, items: Ints) -> tuple[Any, Any, Any]:
 
 
 def _solve(scheduler: Scheduler, distinct: tuple[Any, Any, Any], deadline: float) -> Ints | None:
-    from scipy.optimize import milp
-
     arcs, windows = scheduler.arcs, scheduler.windows
     columns = distinct[0].shape[1]
     binaries = (0, columns - arcs.nodes)
     seconds = deadline - time.monotonic()
     if seconds > 0:
-        result = milp(
+        result = interruptible_milp(
             np.zeros(columns),
             integrality=np.ones(columns),
             bounds=(np.pad(windows.earliest, binaries), np.pad(windows.latest, binaries, constant_values=1)),

@@ -10,11 +10,10 @@ from itertools import combinations
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import milp
 
 from constraints.arcs import Arcs
 from constraints.rules import Ints
-from constraints.search import difference_matrix
+from constraints.search import difference_matrix, interruptible_milp
 from ranking.pairs import Pairs
 from seriation.rounding import Candidate, Rounder, best_of
 
@@ -57,7 +56,7 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
         run.step("exact search")
         count = int(is_added.sum())
         entries = np.tile([1.0, 1.0, -1.0], count), sides[is_added].ravel(), 3 * np.arange(count + 1)
-        result = milp(
+        result = interruptible_milp(
             cost / unit,
             integrality=np.repeat([is_integral, False, is_integral], sizes),
             bounds=(lower, upper),

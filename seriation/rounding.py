@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from constraints.consistency import SEARCH_SECONDS, compatible_soft, feasible_positions
-from constraints.rules import Ints, Rules, order_of, positions_of
+from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from constraints.scheduler import Scheduler
 from seriation.run import Run
 
@@ -50,6 +50,7 @@ class Rounder:
         self, rules: Rules, scheduler: Scheduler, fallback: Ints, fit: Callable[[Ints], float], run: Run
     ) -> None:
         self.rules, self.scheduler, self.fallback, self.fit, self.run = rules, scheduler, fallback, fit, run
+        self._soft_by_wish: list[tuple[Floats, list[Scheduler]]] = []
 
     @classmethod
     def checked(
@@ -94,7 +95,7 @@ class Rounder:
         if not self.rules.broken_weight(wished):
             return self.price(wished)
         found = [self.price(p) for p in self._repairs(self.scheduler, wish, thorough)]
-        for scheduler in self._soft_schedulers(wish) if thorough else ():
+        for scheduler in self._soft_schedulers(wished) if thorough else ():
             found += [self.price(p) for p in self._repairs(scheduler, wish, thorough)]
         return best_of(found or [self.price(self.scheduler.near_holding(wish, self.fallback))])
 
@@ -109,7 +110,7 @@ class Rounder:
         return self.round(directions[int(broken[1] < broken[0])])
 
     def _repairs(self, scheduler: Scheduler, wish: Any, thorough: bool) -> Iterator[Ints]:
-        deadline = max(self.run.deadline, time.monotonic() + _LEAST_SEARCH_SECONDS / 2)
+        deadline = self._deadline()
         for lean in _LEANS if thorough else _LEANS[:1]:
             positions = scheduler.near(wish, lean=lean, attempts=8, deadline=deadline)
             if positions is not None:
@@ -117,12 +118,23 @@ class Rounder:
             if self.run.seconds_left <= 0:
                 return
 
-    def _soft_schedulers(self, wish: Any) -> Iterator[Scheduler]:
-        """Schedulers that also keep the soft constraints down to each of a few weights."""
+    def _soft_schedulers(self, wished: Ints) -> list[Scheduler]:
+        """Schedulers that also keep the soft constraints, down to each of a few weights.
+
+        Finding which are compatible is slow, so it is done once for each direction that wishes come in.
+        """
         soft = self.rules.soft_constraints
-        weights = np.unique(self.rules.weight[soft])
-        deadline = max(self.run.deadline, time.monotonic() + _LEAST_SEARCH_SECONDS / 2)
-        kept = np.array(compatible_soft(self.rules, soft, wish, deadline) if len(soft) else [], dtype=np.int64)
-        for tier in np.array_split(weights, _SOFT_TIERS):
-            if len(tier) and len(heavy := kept[self.rules.weight[kept] >= tier[0]]):
-                yield Scheduler(self.rules.hardened(heavy))
+        if not len(soft):
+            return []
+        for direction, schedulers in self._soft_by_wish:
+            if direction @ wished > 0:
+                return schedulers
+        kept = np.array(compatible_soft(self.rules, soft, wished, self._deadline()), dtype=np.int64)
+        floors = [tier[0] for tier in np.array_split(np.unique(self.rules.weight[kept]), _SOFT_TIERS) if len(tier)]
+        schedulers = [Scheduler(self.rules.hardened(kept[self.rules.weight[kept] >= floor])) for floor in floors]
+        self._soft_by_wish.append((wished - wished.mean(), schedulers))
+        return schedulers
+
+    def _deadline(self) -> float:
+        """A feasible order is owed even after the time limit."""
+        return max(self.run.deadline, time.monotonic() + _LEAST_SEARCH_SECONDS / 2)

@@ -49,6 +49,7 @@ def has_known_headings(headings: Iterable[Any]) -> bool:
 def results_from_records(records: Records, columns: Mapping[str, Any]) -> Results:
     if not len(records):
         raise InputError(f"There are no comparisons in {records.name}: it is empty below its header. Add some.")
+    records = records.without_totals()
     roles = records.chosen(columns, ROLES)
     contest = [
         roles.get(role, records.find(names))
@@ -105,14 +106,18 @@ def _matches(records: Records, roles: dict[str, int]) -> Results:
     return Results.of(labels, a, b, outcome, records.amounts(count), noun=noun, origin=how)
 
 
+def _is_name(cell: str) -> bool:
+    return is_text(cell) and any(map(str.isalpha, cell))
+
+
 def _columns_of_names(records: Records) -> tuple[int, int]:
     """With no telling headings: the two columns of text that share their values, or else the only two."""
-    if len(records.columns) == 2:
+    if len(records.columns) == 2 and records.find(("winner", "loser", *_COUNTS, *_OUTCOMES, *_PLACES)) is None:
         return 0, 1
     samples = {
         k: set(map(str, cells[:500])) for k, cells in enumerate(records.columns) if key(records.headings[k]) != "winner"
     }
-    texts = {k: sample for k, sample in samples.items() if 2 * sum(map(is_text, sample)) > len(sample)}
+    texts = {k: sample for k, sample in samples.items() if 2 * sum(map(_is_name, sample)) > len(sample)}
     sharing = [(a, b) for a, b in combinations(texts, 2) if texts[a] & texts[b]]
     if len(sharing) == 1 or len(texts) == 2:
         return (sharing or list(combinations(texts, 2)))[0]

@@ -23,6 +23,7 @@ FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
 
 _DELIMITERS = "\t;,|"
 _MOST_TITLES = 12
+_FOOTNOTE = re.compile(r"(?i)```|[*#] |(sources?|notes?|key) ?:")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ def read_grid(source: Source) -> Grid:
         rows, lines, delimiter = _delimited_rows(source)
     sizes = np.fromiter(map(len, rows), np.int64, len(rows))
     _require_cells(len(rows) * sizes.max(initial=0), source)
-    flat = [cell.strip() for cell in chain.from_iterable(rows)]
+    flat = list(map(str.strip, chain.from_iterable(rows)))
     if delimiter and "'" in source.text:
         flat = [cell[1:] if cell[:1] == "'" and FORMULA_LIKE.match(cell) else cell for cell in flat]
     cells = np.full((len(rows), sizes.max(initial=0)), "", dtype=object)
@@ -63,7 +64,7 @@ def _require_cells(cells: float, source: Source) -> None:
     limits.require_at_most(cells, limits.FILE_CELLS, f"A text table such as {source.name}", instead, "cells")
 
 
-def _delimited_rows(source: Source) -> tuple[list[list[str]], list[int], str]:
+def _delimited_rows(source: Source) -> tuple[list[Any], list[int], str]:
     text, delimiter = source.text, source.hints.delimiter
     preamble = re.match(r"(?:(?:sep=(.)|#(?: .*)?|[ \t]*)\n)*", text)
     assert preamble is not None
@@ -81,7 +82,7 @@ def _delimited_rows(source: Source) -> tuple[list[list[str]], list[int], str]:
         for row in reader:
             if reader.line_num > start and (text.count('"') % 2 or reader.line_num > start + 20):
                 raise csv.Error("a quotation mark is not closed")
-            rows.append(row)
+            rows.append(tuple(row))  # Unlike a list, a tuple of text costs the garbage collector nothing.
             lines.append(skipped + start)
             start = reader.line_num + 1
     except csv.Error as error:
@@ -128,6 +129,8 @@ def _without_margins(grid: Grid) -> Grid:
     last = len(cells)
     if len(gaps) and first < gaps[-1] and len(gaps) < len(cells) / 2 and all(map(is_prose, range(gaps[-1], last))):
         last = gaps[-1]
+    while last > first + 1 and is_prose(last - 1) and _FOOTNOTE.match(cells[last - 1, left]):
+        last -= 1
     for row in [*range(first), *range(last, len(cells))]:
         grid.source.notes.add(
             f"Skipped line {lines[row]} of {grid.source.name} as a title or note: {cells[row, left][:50]!r}."

@@ -109,6 +109,7 @@ def is_long_frame(records: Records) -> bool:
 def matrix_from_records(records: Records, hints: Hints) -> Matrix:
     if not len(records) or len(records.columns) < 2:
         raise InputError(f"{records.name} needs rows with two labels each. Check its layout and delimiter.")
+    records = records.without_totals()
     chosen = records.chosen(hints.columns, [*_ROLES["long"], *_ROLES["edges"]])
     layout, first, second = _named_layout(records) or ("", 0, 1)
     layout = next((name for name, roles in _ROLES.items() if chosen.keys() & roles[:2]), layout)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,19 @@ import pandas as pd
 from constraints.rules import Floats, Ints
 from seriation.errors import InputError, counted, listing, require_choice
 from seriation.io.grid import Grid
-from seriation.io.numbers import to_numbers
+from seriation.io.numbers import is_number, to_numbers
 from seriation.run import Notes
+
+_TOTALS = re.compile(r"(grand|row|col|column)?(totals?|sums?)|summe|gesamt|totale|totaal|somme|suma|σ")
 
 
 def key(heading: Any) -> str:
     """A heading without its letter case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", str(heading).casefold())
+
+
+def names_total(label: Any) -> bool:
+    return isinstance(label, str) and bool(_TOTALS.fullmatch(key(label)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +72,17 @@ class Records:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def without_totals(self) -> Records:
+        """Without a last row that is called a total, leaves a cell blank, and holds the sums of the others."""
+        last = [column[-1] for column in self.columns] if len(self) > 1 else []
+        if not any(map(names_total, last)) or not any(cell in ("", None) for cell in last):
+            return self
+        for values in (self.numbers(k) for k, cell in enumerate(last) if is_number(cell)):
+            if not np.isclose(np.nansum(values[:-1]), values[-1]):
+                return self
+        self.notes.add(f"Dropped {self.place(-1)}, which holds the sums of the others.")
+        return replace(self, columns=[column[:-1] for column in self.columns], lines=self.lines[:-1])
 
     def place(self, row: int) -> str:
         return f"{'line' if self.is_file else 'row'} {self.lines[row]} of {self.name}"
@@ -149,11 +167,11 @@ class Records:
 
 
 def note_lookalikes(labels: Iterable[Hashable], notes: Notes) -> None:
-    """Labels that differ only in letter case or spacing are kept apart, but are probably one item."""
+    """Labels that differ only in letter case, spacing or a full stop are kept apart, but are probably one item."""
     seen: dict[str, str] = {}
     for label in labels:
         if isinstance(label, str) and len(label) > 2:
-            other = seen.setdefault("".join(label.casefold().split()), label)
+            other = seen.setdefault("".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip("."), label)
             if other != label:
                 notes.warn(f"{other!r} and {label!r} were kept as two items. If they are one, spell them alike.")
                 return

@@ -122,22 +122,31 @@ class Source:
             return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         try:
             content.decode("utf-8")
-        except UnicodeDecodeError:
-            return self._code_page()
+        except UnicodeDecodeError as error:
+            lenient = content[:1_000_000].decode("utf-8", "replace")
+            if len(re.findall("[^\0-\x7f]", lenient)) <= 3 * lenient.count("\ufffd"):
+                return self._code_page()
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{self.name} is UTF-8 but for a stray byte in line {line}. Retype it, or give the `encoding`."
+            ) from None
         return "utf-8"
 
     def _code_page(self) -> str:
         words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", self.content[:1_000_000]) or [b""]
         sample = b" ".join(list(dict.fromkeys(words))[:500])
-        encoding = "cp1252"
-        # On a few accented names a statistical guess does worse than assuming the commonest code page.
-        if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}", sample):
+        # On a few names, a statistical guess does worse than the look of the commonest code pages.
+        if not re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}", sample):
+            encoding = "cp1252"
+        elif all(re.fullmatch(rb"[\xc0-\xff\xa8][\xe0-\xff\xb8]*", word) for word in words[:50]):
+            encoding = "cp1251"
+        else:
             from charset_normalizer import from_bytes
 
             best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-            encoding = best.encoding if best else encoding
+            encoding = best.encoding if best else "cp1252"
         example = words[0][:40].decode(encoding, "replace")
-        self.notes.add(
+        self.notes.warn(
             f"{self.name} is not UTF-8 and was read as {encoding}, giving {example!r}. "
             "If that is misspelled, give the `encoding` (--encoding)."
         )

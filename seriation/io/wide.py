@@ -12,7 +12,7 @@ import pandas as pd
 from seriation.errors import InputError, listing_at
 from seriation.io.grid import Grid
 from seriation.io.numbers import is_number, is_text, to_numbers
-from seriation.io.records import Records, key
+from seriation.io.records import Records, key, names_total
 from seriation.matrix import Matrix, numeric
 from seriation.run import Notes
 
@@ -21,7 +21,7 @@ _NAMES_ROWS = re.compile(
     r"|level|phase|period|year|sample|assemblage|feature|object|plot|team|player|case|subject|node|bin)s?"
     r"(id|no|nr|num|number|name|code)?"
 )
-_TOTALS = re.compile(r"(grand|row|col|column)?(totals?|sums?)|summe|gesamt|totale|totaal|somme|suma|σ")
+_MISSING = re.compile(r"(?i)nan?|n/a|null|none|[+-]?inf(inity)?|#.*|.")
 
 
 def matrix_from_grid(grid: Grid) -> Matrix:
@@ -29,7 +29,7 @@ def matrix_from_grid(grid: Grid) -> Matrix:
     is_bare = hints.layout == "bare"
     header = hints.header if hints.header is not None else not is_bare and _has_header(grid)
     cells = grid.cells
-    if header and len(cells) > 1 and cells[0, 0] and not cells[0, -1] and (cells[1:, -1] != "").all():
+    if header and len(cells) > 1 and cells[0, 0] and not cells[0, -1] and all(map(is_number, cells[1:, -1])):
         cells = cells.copy()  # R writes no heading above the labels.
         cells[0] = np.roll(cells[0], 1)
     records = Records.of_grid(replace(grid, cells=cells), header=header)
@@ -37,6 +37,8 @@ def matrix_from_grid(grid: Grid) -> Matrix:
         raise InputError(f"{source.name} has a header but no rows. Give a file that holds the data.")
     ignored = [records.chosen({"ignore": name}, ["ignore"])["ignore"] for name in hints.ignore]
     used = [k for k in range(len(records.columns)) if k not in ignored]
+    if header and not hints.ignore:
+        used = _without_remarks(records, used)
     labelled = hints.row_labels
     if labelled is None:
         labelled = bool(used) and not is_bare and _has_labels(records, used, header)
@@ -70,6 +72,31 @@ def matrix_from_grid(grid: Grid) -> Matrix:
         notes=source.notes,
     )
     return _without_totals(matrix)
+
+
+def _without_remarks(records: Records, used: list[int]) -> list[int]:
+    """Of columns that hold nothing but words, one may name the rows, and goes first. The rest are left out."""
+
+    def is_wordy(column: int) -> bool:
+        cells = list(filter(None, records.columns[column]))
+        return bool(cells) and all(is_text(cell) and not _MISSING.fullmatch(cell) for cell in cells)
+
+    def names_rows(column: int) -> bool:
+        cells = records.columns[column]
+        return len(set(cells) - {""}) == len(cells) and (column == used[0] or any(map(is_text, cells[:20])))
+
+    def is_called_labels(column: int) -> bool:
+        return bool(_NAMES_ROWS.fullmatch(key(records.headings[column])))
+
+    first = used[0]
+    if not is_called_labels(first) and not any(map(is_text, records.columns[first])):
+        first = next((k for k in used if (is_wordy(k) or is_called_labels(k)) and names_rows(k)), first)
+    remarks = [k for k in used if k != first and is_wordy(k)]
+    if 2 * len(remarks) > len(used) - 1:
+        remarks = []  # Too many to be remarks: the error for a cell that is no number will name one.
+    if remarks:
+        records.notes.warn(f"These columns hold words, and were left out: {listing_at(records.headings, remarks)}.")
+    return [first, *(k for k in used if k != first and k not in remarks)]
 
 
 def _is_run(cells: Any, least: int) -> bool:
@@ -172,7 +199,7 @@ def wide_from_frame(frame: pd.DataFrame) -> Matrix:
 
 
 def _names_total(label: Any) -> bool:
-    return isinstance(label, str) and bool(_TOTALS.fullmatch(key(label)) or key(label) == "all")
+    return names_total(label) or label == "All"  # As pandas calls its margins.
 
 
 def _without_totals(matrix: Matrix) -> Matrix:
@@ -198,7 +225,7 @@ def _without_total_row(matrix: Matrix, axis: str) -> Matrix:
         if not differs.any():
             matrix.notes.append(f"The {axis} {labels[row]!r} holds the sums of the others, and was dropped.")
             return replace(matrix, values=rest, rows=labels[:row] + labels[row + 1 :])
-        if is_named and key(labels[row]) != "all":
+        if is_named and labels[row] != "All":
             raise InputError(
                 f"The {axis} {labels[row]!r} of {matrix.source} looks like totals, but the sums disagree at "
                 f"{listing_at(matrix.column_labels, np.flatnonzero(differs))}. Correct, remove or rename it."

@@ -90,6 +90,7 @@ def test_a_bare_number_is_asked_about(saved):
         (matches("a,b,winner_a,winner_b", "1,1", "0,1", "0,1", "0,0"), "line 2"),
         ("winner,loser,count\na,b,-1", "line 2"),
         ("winner,loser\na,b\nc,", "line 3"),
+        ("loser,count\na,1\nb,2", "two sides"),
         ("home,away\na,b\nb,c", "who won"),
         ("# ALTERNATIVE NAME 1: a\n3: 1,2", "line 2"),
     ],

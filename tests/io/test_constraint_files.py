@@ -19,7 +19,7 @@ from constraints import (
 )
 from seriation import InputError, SeriationWarning, read_constraints
 
-LST = "  Stratigraphic Dataset test\n\nName\npit\n   above: floor\n   below: \nhearth\n   below: floor\n   Unit class: x\n"
+LST = "  Dataset test\n\nName\npit\n   above: floor\n   below: \nhearth\n   below: floor\n   Unit class: x\n"
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,8 @@ def cells(path, **hints):
         CLEAN.replace("1200", '"1,200"').replace("1.5", "+15E-1"),
         CLEAN.replace(",0", ","),
         CLEAN.replace("grave,", ""),
-        CLEAN + "Total,5.5,1201,7\n",
+        CLEAN + "Total,5.5,1201,7\nSource: the archive",
+        "pin,Bügel,grave,bead,Remarks\n1.5,0,007,2,robbed\n0,1200,NA,1,\n3,1,1e5,0,\n1,0,1100+,4,checked",
         "grave,pin,Bügel,bead,SUM\n007,1.5,0,2,3.5\nNA,0,1200,1,1201\n1e5,3,1,0,4\n1100+,1,0,4,5\n",
         gzip.compress(CLEAN.encode()),
         workbook(finds=[["Title"], [], [None, *EXPECTED], *map(list, EXPECTED.itertuples())]),
@@ -76,7 +77,7 @@ def test_ordinary_files_read_as_their_clean_form(content, saved):
         ",a,b,c\na,9\nb,2,9\nc,1,3,9",
         "a,9,2,1\nb,2,9,3\nc,1,3,9",
         "source,target,weight\na,b,2\na,c,1\nc,b,3\nb,a,2",
-        "a,b,2\na,c,1\nb,c,3",
+        "a,b,2\na,c,1\nb,c,3\nTotal,,6",
     ],
 )
 def test_labelled_similarities(content, saved):
@@ -138,6 +139,7 @@ def test_hints(saved):
         (workbook(one=[["g", "x", "y"], ["a", "=1+1", 2]]), "B2.*formula"),
         (b"PK\x03\x04 not really", "damaged"),
         (gzip.compress(CLEAN.encode())[:30], "damaged"),
+        ("g,x\nÄÖÜ,1\n".encode() + b"\xe9,2", "stray byte in line 3"),
         (bytes(range(256)), "text file|Cannot read"),
         ("%%MatrixMarket matrix coordinate real general\n1000000000 1000000000 1\n1 1 1\n", "limited to"),
         ("%%MatrixMarket matrix array real general\n900000 900000\n1\n", "limited to"),
