@@ -1,0 +1,1 @@
+"""Speed, memory and quality beside the peers, on the same inputs and in one run. See docs/performance.md."""
