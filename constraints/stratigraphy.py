@@ -45,6 +45,7 @@ class Stratigraphy:
             raise UnknownItemError(
                 f"No unit of the stratigraphy, such as {unit!r}, is an item of the data. {index.hint(unit)}"
             )
+        self._refuse_near_misses(item_of, index)
         layer_of = self._layers()
         finds = defaultdict(list)
         for unit, item in item_of.items():
@@ -64,6 +65,17 @@ class Stratigraphy:
                     if a != b or len(finds[layer]) == 1
                 ]
         return found, self._notes(item_of, len(index.items), layers.subgraph(set(layers) - set(finds)))
+
+    def _refuse_near_misses(self, item_of: dict[str, Hashable], index: ItemIndex) -> None:
+        """A unit would be dropped as holding no finds, though an item that no unit names is spelled nearly as it."""
+        placed = set(item_of.values())
+        unplaced = {_loosely(item): item for item in index.items if item not in placed}
+        for unit in self.units:
+            if unit not in item_of and _loosely(unit) in unplaced:
+                raise UnknownItemError(
+                    f"The stratigraphy has the unit {unit!r}, and the data the item {unplaced[_loosely(unit)]!r}. "
+                    "Spell them alike if they are one, and less alike if not."
+                )
 
     def _layers(self) -> dict[str, str]:
         """For each unit, one name shared by all the units equal to it."""
@@ -88,6 +100,10 @@ class Stratigraphy:
                 f"{', '.join(looped[:10])} lie above themselves, directly or through others."
             )
         return notes
+
+
+def _loosely(label: Hashable) -> str:
+    return "".join(str(label).casefold().split()).removesuffix(".0").lstrip("0")
 
 
 def _next_with_finds(layers: nx.DiGraph, start: str, with_finds: set[str]) -> Iterator[tuple[str, list[dict]]]:

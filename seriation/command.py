@@ -128,7 +128,7 @@ class Command(ABC):
             metavar="ROLE=COLUMN,...",
             help=f"by heading, or by number from 1; the roles are {self.roles}",
         )
-        add("--ignore", action="append", metavar="COLUMN", help="leave a column of a wide table out; may be repeated")
+        add("--ignore", action="append", metavar="COLUMN", help="leave a column out; may be repeated")
         add("--sheet", help="of a workbook, by name or by number from 1")
         add("--transpose", action="store_true", default=None, help="exchange a matrix's rows and columns")
         add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds headings")

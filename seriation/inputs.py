@@ -22,6 +22,8 @@ from seriation.run import Notes
 
 def as_matrix(data: Any, labels: Iterable[Hashable] | None = None) -> Matrix:
     """An array, sparse matrix, DataFrame, graph or path. `labels` replace the labels of the items."""
+    if isinstance(data, pd.DataFrame) and isinstance(labels, str) and labels in data.columns:
+        data, labels = data.set_index(labels), None
     if isinstance(data, Matrix):
         matrix = data
     elif isinstance(data, str | os.PathLike):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -12,7 +13,7 @@ from scipy import sparse
 
 from constraints import Constraint
 from constraints.rules import Floats, Ints, Rules, order_of
-from seriation.errors import InputError
+from seriation.errors import InputError, listing
 from seriation.matrix import Matrix
 from seriation.problem import Problem
 from seriation.result import Result, plain
@@ -94,6 +95,8 @@ class Ordering(Result):
         """
         if isinstance(data, pd.Series | pd.DataFrame):
             return self._apply_by_label(data)
+        if isinstance(data, str | os.PathLike):
+            raise InputError("apply takes data, not a path. Load the file first, with seriation.read.")
         values = sparse.csr_array(data) if sparse.issparse(data) else np.asarray(data)
         self._require_rows(values.shape[0] if values.ndim else 0)
         values = values[self.indices]
@@ -103,13 +106,22 @@ class Ordering(Result):
 
     def _apply_by_label(self, data: Any) -> Any:
         self._require_rows(len(data))
-        rows = _lookup(data.index, self.order)
+        corner = self._problem.data.corner
+        names = data[corner] if corner in getattr(data, "columns", ()) else data.index
+        rows = _lookup(names, self.order)
+        is_numbered = data.index.equals(pd.RangeIndex(len(data))) and names is data.index
+        if rows is None and not is_numbered and (known := set(map(str, self.order))) & set(map(str, names)):
+            strangers = listing(name for name in names if str(name) not in known)
+            raise InputError(
+                f"The rows of these data are not the items that were ordered: {strangers or 'some repeat'}."
+            )
         data = data.iloc[self.indices if rows is None else rows]
         if isinstance(data, pd.Series):
             return data
         columns = _lookup(data.columns, self.column_order or self.order)
         if columns is None:
-            return data.iloc[:, self._column_indices] if data.shape[1] == len(self._column_indices) else data
+            is_alike = data.shape[1] == len(self._column_indices) and corner not in data.columns
+            return data.iloc[:, self._column_indices] if is_alike else data
         return data.iloc[:, [*np.setdiff1d(np.arange(data.shape[1]), columns), *columns]]
 
     def _require_rows(self, rows: int) -> None:

@@ -72,7 +72,7 @@ def seriate(
     loss
         "robust" discounts similarities between items that end up far apart, as spurious ones do.
     labels
-        A name for each row, in place of the data's own.
+        A name for each row, in place of the data's own, or the heading of the column that holds them.
     seed, time_limit, progress
         The same seed gives the same order, unless `time_limit` (in seconds) cuts the work short.
         Long runs show progress on a terminal and in a notebook, unless `progress` is False.

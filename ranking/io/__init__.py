@@ -6,7 +6,6 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ranking.io.matches import has_known_headings, results_from_records
@@ -17,7 +16,7 @@ from seriation.errors import require_choice
 from seriation.io.arrays import read_array
 from seriation.io.grid import Grid, read_grid
 from seriation.io.long import has_header_over_pairs
-from seriation.io.numbers import is_text
+from seriation.io.numbers import TICKS, is_text
 from seriation.io.records import Records
 from seriation.io.source import Hints, Source
 from seriation.io.wide import matrix_from_grid, wide_from_frame
@@ -44,7 +43,8 @@ def _is_matrix(grid: Grid) -> bool:
     height, width = cells.shape
     if width < 3 or abs(height - width) > 2 or has_known_headings(cells[0]):
         return False
-    return 2 * sum(map(is_text, cells[1:, 1])) < height - 1
+    words = (sum(is_text(cell) and cell not in TICKS for cell in column) for column in cells[1:, 1:].T)
+    return all(2 * count <= height - 1 and count < height - 1 for count in words)
 
 
 def _has_header(grid: Grid) -> bool:
@@ -61,13 +61,13 @@ def _has_header(grid: Grid) -> bool:
 
 def results_from_frame(frame: pd.DataFrame, columns: Mapping[str, Any]) -> Results:
     is_numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
-    has_own_rows = set(map(str, frame.index[:2000])) <= set(map(str, frame.columns))
-    is_square = len(frame) == frame.shape[1] and (len(frame) > 2 or frame.index.dtype.kind != "i")
-    has_label_column = len(frame) == frame.shape[1] - 1 > 1 and np.array_equal(
-        np.sort(frame.iloc[:, 0].to_numpy(str)), np.sort(frame.columns[1:].to_numpy(str))
+    headings = set(map(str, frame.columns))
+    # A matrix may also have a column of labels, and one of totals.
+    names = frame.iloc[:, 0] if frame.index.dtype.kind == "i" and not is_numeric else frame.index
+    has_own_rows = 1 < len(frame) <= frame.shape[1] <= len(frame) + 2 and len(set(map(str, names)) - headings) <= (
+        len(frame) > 3
     )
-    if not columns and (
-        has_label_column or (is_numeric and is_square and (has_own_rows or not has_known_headings(frame.columns)))
-    ):
+    is_bare = is_numeric and 2 < len(frame) == frame.shape[1] and not has_known_headings(frame.columns)
+    if not columns and (has_own_rows or is_bare):
         return from_any_matrix(wide_from_frame(frame))
     return results_from_records(Records.of_frame(frame), columns)

@@ -19,7 +19,7 @@ _SECOND = ("away", "awaywin", "right", "modelb", "b", "second", "black", "loss",
 _SCORE = re.compile(r"(\d+)\s*[-–:]\s*(\d+)")
 
 
-def outcomes_of(records: Records, column: int, sides: tuple[int, int]) -> tuple[Floats, str]:
+def outcomes_of(records: Records, column: int, sides: tuple[int, int], *, is_told: bool = False) -> tuple[Floats, str]:
     """The outcomes, and how the column was read."""
     cells, heading = records.columns[column], records.headings[column]
     codes, distinct = pd.factorize(cells)
@@ -34,7 +34,7 @@ def outcomes_of(records: Records, column: int, sides: tuple[int, int]) -> tuple[
 
     words = dict.fromkeys(_DRAWS, 0.0) | dict.fromkeys(_FIRST, 1.0) | dict.fromkeys(_SECOND, -1.0)
     side_keys = [key(records.headings[side]) for side in sides]
-    if "h" in texts or "home" in side_keys[0] or ("d" in texts and "b" not in texts):
+    if "h" in texts or re.match("home|host", side_keys[0]) or ("d" in texts and "b" not in texts):
         words["a"] = -1.0
     words |= {side_keys[0]: 1.0, side_keys[1]: -1.0} if not side_keys[0].isdecimal() else {}
     numeric = [k for k, text in enumerate(texts) if is_number(text) and key(text) not in words]
@@ -43,11 +43,16 @@ def outcomes_of(records: Records, column: int, sides: tuple[int, int]) -> tuple[
         if text in UNPLAYED:
             meaning[k] = np.nan
         elif score := _SCORE.fullmatch(text):
-            meaning[k] = np.sign(float(score[1]) - float(score[2]))
+            meaning[k] = np.sign(float(score[1]) - float(score[2])) * np.sign(sides[1] - sides[0])  # In column order.
         elif k not in numeric:
             meaning[k] = words.get(key(text), np.inf)
     how = ""
     if numeric:
+        if not is_told and key(heading) != "winner" and {"0", "2"} <= {text.removesuffix(".0") for text in texts}:
+            raise InputError(
+                f"The numbers in column {heading!r} of {records.name} could be margins, or say which side won. "
+                f"Say which with --columns margin={heading} or outcome={heading} (1, 2, or 0 for a draw)."
+            )
         values = to_numbers(np.array(texts, dtype=object)[numeric], lambda _: f"column {heading!r}", delimiter=",")
         meaning[numeric], how = _numeric_outcomes(values, records, column, sides[0])
     outcomes = np.where(np.isinf(meaning[codes]) & is_named, named, meaning[codes])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import os
 import re
 from collections.abc import Hashable, Iterable
@@ -20,7 +21,15 @@ from seriation.run import Notes
 
 _PAIRS = [("before", "after"), ("earlier", "later"), ("first", "second"), ("better", "worse")]
 _STRATA = [("older", "younger"), ("below", "above"), ("lower", "upper")]
-_UNITS = ("context", "unit", "label", "name", "id", "su", "us")
+_HEADER = re.compile(
+    r"(?im)^.*\b(before|after|older|younger|above|below|status)\W*[,;\t|]|[,;\t|]\W*(before|after|above|below|status)\W*$"
+)
+_UNITS = tuple(
+    stem + end
+    for stem in ("context", "unit", "label", "name", "su", "us", "")
+    for end in ("", "id", "no", "number")
+    if stem + end
+)
 _ABOVE, _BELOW = ("above", "earlierthan"), ("below", "laterthan")
 _EQUAL = ("equal", "equals", "equalto", "sameas", "same")
 _CONTEMPORARY = ("contemporary", "contemporarywith")
@@ -78,8 +87,9 @@ def _read(source: Source) -> list[Constraint] | Stratigraphy:
         return parse(source.text, source=source.name)
     except ConstraintError:
         # Any line that reads as a constraint shows that this is text with a mistake, and not a table.
-        is_text = re.search(r"(?im)^(?!#)[^,;\t\n]*[^,;\s]( (before|after) +| ?< ?)[^,;\s]", source.text)
-        if (is_text and source.suffix not in (".csv", ".tsv")) or not re.search(r"[,;\t|]", source.text):
+        is_text = re.search(r"(?im)^(?!#).*[^,;|\s]( (before|after) +| ?< ?)[^,;|\s]", source.text)
+        is_text = None if _HEADER.search(source.text[:2_000]) else is_text
+        if is_text or not re.search(r"[,;\t|]", source.text):
             raise
         grid = read_grid(source)
         if grid.cells.shape[1] < 2 or grid.delimiter == " ":
@@ -88,13 +98,21 @@ def _read(source: Source) -> list[Constraint] | Stratigraphy:
 
 
 def _table(grid: Grid) -> list[Constraint] | Stratigraphy:
-    if grid.cells.shape[1] == 3 and {key(tag) for tag in set(grid.cells[1:, 2])} & {"above", "below", *_EQUAL}:
+    # In a first row, "above" is a heading if another heading stands beside it.
+    has_header = not set(map(key, grid.cells[0, :2])).isdisjoint((*_UNITS, "above", "below", *_EQUAL))
+    if grid.cells.shape[1] == 3 and set(map(key, set(grid.cells[has_header:, 2]))) & {"above", "below", *_EQUAL}:
         return _tagged(Records.of_grid(grid, header=False))
     records = Records.of_grid(grid)
     unit = records.find(_UNITS)
+    if unit is None and records.find_pair([("above", "below")]) and key(records.headings[0]) not in _ABOVE + _BELOW:
+        unit = 0
     if columns := records.find_pair(_PAIRS):
         return _pairs(records, columns, records.find(["weight"]))
     if (columns := records.find_pair(_STRATA)) and (unit is None or records.find(["older", "lower"]) is not None):
+        if records.find(["weight"]) is not None:
+            raise InputError(
+                f"{records.name} is a stratigraphy, which has no weights. Head it 'before,after,weight', or use --soft."
+            )
         site = Stratigraphy()
         for older, younger, place in _rows(records, columns):
             site.add_relation(older, younger, place)
@@ -141,9 +159,15 @@ def _relate(site: Stratigraphy, unit: str, field: str, others: str, place: str, 
 def _unit_table(records: Records, unit: int) -> Stratigraphy:
     site = Stratigraphy()
     fields = [(key(heading), cells) for heading, cells in zip(records.headings, records.columns, strict=True)]
+    names = set(records.columns[unit])
     for row, (name, _, place) in enumerate(_rows(records, (unit, unit))):
         for field, cells in fields:
-            _relate(site, name, field, "" if cells[row] == "NA" else cells[row], place, records.notes)
+            # pandas writes a column of whole numbers with gaps as 2.0, 3.0 and so on.
+            others = "" if cells[row] == "NA" else cells[row]
+            others = (
+                others[:-2] if others.endswith(".0") and others not in names and others[:-2].isdecimal() else others
+            )
+            _relate(site, name, field, others, place, records.notes)
     return site
 
 
@@ -158,6 +182,8 @@ def _tagged(records: Records) -> Stratigraphy:
             _relate(site, other, tag, unit, f"{records.name}, line {records.lines[row]}", records.notes)
         elif tag in ("status", "type"):
             site.add_unit(unit)
+        elif near := difflib.get_close_matches(tag, ("above", "below", "same"), 1, 0.75):
+            raise InputError(f"Unknown relation {tag!r} in {records.place(row)}. Did you mean {near[0]!r}?")
         else:
             unused.append(tag)
     if unused:

@@ -12,8 +12,7 @@ from scipy import sparse
 from seriation.errors import require_choice
 from seriation.io.arrays import read_array
 from seriation.io.grid import read_grid
-from seriation.io.long import is_long_frame, long_records, matrix_from_records
-from seriation.io.records import Records
+from seriation.io.long import long_records, matrix_from_frame_if_long, matrix_from_records
 from seriation.io.source import Hints, Source
 from seriation.io.wide import matrix_from_grid, wide_from_frame
 from seriation.matrix import Matrix
@@ -32,11 +31,7 @@ def read_matrix(path: str | os.PathLike[str], **hints: Any) -> Matrix:
 
 
 def matrix_from_frame(frame: pd.DataFrame) -> Matrix:
-    if len(frame) and frame.shape[1] < 8 and frame.index.dtype.kind == "i" and "seriation" not in frame.attrs:
-        records = Records.of_frame(frame)
-        if is_long_frame(records):
-            return matrix_from_records(records, Hints())
-    return wide_from_frame(frame)
+    return matrix_from_frame_if_long(frame) or wide_from_frame(frame)
 
 
 def read(path: str | os.PathLike[str], **hints: Any) -> Any:

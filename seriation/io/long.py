@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from seriation.errors import InputError, counted, listing
 from seriation.io.grid import Grid
-from seriation.io.numbers import is_number, is_text
+from seriation.io.numbers import TICKS, is_number, is_text
 from seriation.io.records import Records, key, note_lookalikes
+from seriation.io.row_labels import is_called_labels
 from seriation.io.source import Hints
 from seriation.matrix import Matrix
+from seriation.run import warn
 
+_WIDEST = 12
 _ROLES = {"long": ("item", "feature", "count"), "edges": ("a", "b", "weight")}
-_ENDS = [
-    *(("source", "target"), ("from", "to"), ("row", "col"), ("row", "column"), ("i", "j"), ("u", "v"), ("a", "b")),
-    *((stem + a, stem + b) for stem in ("item", "node", "bin", "id", "name") for a, b in ("12", "ab")),
-]
+_ENDS = [("source", "target"), ("from", "to"), ("row", "col"), ("row", "column"), ("i", "j"), ("u", "v"), ("a", "b")]
 _ITEMS = ("item", "grave", "site", "context", "assemblage", "sample", "unit", "tomb", "object", "id")
 _FEATURES = ("feature", "type", "artefact", "artifact", "find", "species", "taxon", "trait", "variable")
+_DISTANCES = ("distance", "dist", "dissimilarity", "km", "miles")
 _AMOUNTS = (
     "count",
     "weight",
     "value",
     "n",
     "similarity",
-    "distance",
+    *_DISTANCES,
     "frequency",
     "freq",
     "quantity",
@@ -38,35 +40,48 @@ _AMOUNTS = (
 def _named_layout(records: Records) -> tuple[str, int, int] | None:
     width = len(records.columns)
     has_amount = width > 2 and records.find(_AMOUNTS) is not None
-    # A wide table may well have columns called a, b and c.
-    if (ends := records.find_pair(_ENDS)) and (width == 2 or (has_amount and width < 8)):
-        is_letter = len(key(records.headings[ends[0]])) == 1
-        if not is_letter or (width <= 3 and (has_amount or is_text(records.columns[ends[0]][0]))):
+    stems = [name[:-1] for name in map(key, records.headings) if len(name) > 3 and name[-1] in "1a"]
+    ends = records.find_pair([*_ENDS, *((stem + a, stem + b) for stem in stems for a, b in ("12", "ab"))])
+    if ends and (width == 2 or has_amount):
+        # Single letters may as well head a wide table, or be items themselves.
+        letters = [records.headings[k] for k in ends if len(key(records.headings[k])) == 1]
+        are_items = width == 2 and any(
+            (cells == letter).any() for cells in records.columns if cells.dtype == object for letter in letters
+        )
+        if not letters or (width <= 3 and not are_items and (has_amount or _holds_text(records.columns[ends[0]]))):
             return "edges", *ends
     item, feature = records.find(_ITEMS), records.find(_FEATURES)
-    if item is not None and feature is not None and (width == 2 or (has_amount and width < 8)):
+    if item is not None and feature is not None and (width == 2 or has_amount or _repeats(records.columns[item])):
         return "long", item, feature
     return None
 
 
 def _holds_text(cells: np.ndarray) -> bool:
-    return 2 * sum(map(is_text, cells[:200].tolist())) > len(cells[:200])
+    return 2 * sum(is_text(cell) and cell not in TICKS for cell in cells[:200].tolist()) > len(cells[:200])
+
+
+def _repeats(cells: np.ndarray) -> bool:
+    return len(set(cells.tolist())) < len(cells)
 
 
 def long_records(grid: Grid) -> Records | None:
     """The grid as records if it is, or is said to be, a list of entries. None if it is wide."""
     hints, cells = grid.source.hints, grid.cells
-    if hints.layout in ("wide", "bare") or (hints.layout == "auto" and hints.ignore):
+    if hints.layout in ("wide", "bare"):
         return None
-    is_told = hints.layout != "auto" or bool(hints.columns)
-    if len(cells) > 1 and cells.shape[1] < 8 and hints.header is not False and cells[0, -1]:
+    is_told = hints.layout != "auto" or bool(hints.columns.keys() - {"item"})
+    if len(cells) > 1 and cells.shape[1] < _WIDEST and hints.header is not False and cells[0, -1]:
         records = Records.of_grid(grid)
         if len(records) and _named_layout(records):
             return records
-    if not is_told and (cells.shape[1] not in (2, 3) or len(cells) < 2):
+    if not is_told and (cells.shape[1] not in (2, 3) or len(cells) < 2 or hints.ignore or hints.row_labels is not None):
         return None
     if not is_told and not _holds_text(cells[1:, 1]):
-        _require_wide(grid)
+        if _may_list_pairs(*cells[is_text(cells[0, 1]) :, :2].T):
+            raise InputError(
+                f"Cannot tell whether {grid.source.name} lists pairs or is a table with a row for each item. "
+                "Say which with `layout` (--layout edges, long or wide)."
+            )
         return None
     header = hints.header
     if header is None:
@@ -88,22 +103,27 @@ def has_header_over_pairs(grid: Grid) -> bool:
     )
 
 
-def _require_wide(grid: Grid) -> None:
-    """Three columns of numbers may be an edge list, if the first two repeat but no pair of them does."""
-    pairs = grid.cells[is_text(grid.cells[0, 1]) :, :2]
-    repeats = [len(set(column)) < len(pairs) for column in pairs.T]
-    are_whole = all(cell.isdecimal() for cell in pairs[:, 1])
-    if len(pairs) > 4 and all(repeats) and are_whole and len(set(map(tuple, pairs))) == len(pairs):
-        raise InputError(
-            f"Cannot tell whether {grid.source.name} lists pairs or is a table with a row for each item. "
-            "Say which with `layout` (--layout edges, long or wide)."
-        )
-
-
-def is_long_frame(records: Records) -> bool:
-    return bool(_named_layout(records)) or (
-        len(records.columns) in (2, 3) and all(map(_holds_text, records.columns[:2]))
+def _may_list_pairs(first: np.ndarray, second: np.ndarray) -> bool:
+    """Columns of numbers may be the ends of edges, if each repeats but no pair of them does."""
+    are_whole = len(first) > 4 and all(str(cell).isdecimal() for cell in second)
+    return (
+        are_whole and _repeats(first) and _repeats(second) and len(set(zip(first, second, strict=True))) == len(first)
     )
+
+
+def matrix_from_frame_if_long(frame: pd.DataFrame) -> Matrix | None:
+    if not len(frame) or frame.shape[1] >= _WIDEST or frame.index.dtype.kind != "i" or "seriation" in frame.attrs:
+        return None
+    records = Records.of_frame(frame)
+    is_narrow = len(records.columns) in (2, 3)
+    if _named_layout(records) or (is_narrow and all(map(_holds_text, records.columns[:2]))):
+        return matrix_from_records(records, Hints())
+    if is_narrow and isinstance(records.headings[0], str) and _may_list_pairs(*records.columns[:2]):
+        warn(
+            "This DataFrame was read as a table with a row for each item. If it lists pairs, call its columns "
+            "item, feature and count, or a, b and weight."
+        )
+    return None
 
 
 def matrix_from_records(records: Records, hints: Hints) -> Matrix:
@@ -117,8 +137,9 @@ def matrix_from_records(records: Records, hints: Hints) -> Matrix:
     layout = hints.layout if hints.layout != "auto" else layout or _layout_by_overlap(records, first, second)
     others = [k for k in range(len(records.columns)) if k not in (first, second)]
     amount = chosen.get("count", chosen.get("weight", records.find(_AMOUNTS)))
-    if amount is None and len(others) == 1 and not _holds_text(records.columns[others[0]]):
-        amount = others[0]
+    numeric = [k for k in others if is_number(records.columns[k][0]) and not is_called_labels(records.headings[k])]
+    if amount is None and len(numeric) == 1:
+        amount = numeric[0]
     used = [records.headings[k] for k in (first, second, amount) if k is not None]
     if unused := [records.headings[k] for k in others if k != amount]:
         records.notes.add(f"These columns of {records.name} were not used: {listing(unused)}.")
@@ -140,7 +161,7 @@ def matrix_from_records(records: Records, hints: Hints) -> Matrix:
     if layout == "edges":
         # A pair listed both ways counts once. If the two disagree, the check of symmetry will say so.
         entries = sparse.csr_array(entries + entries.T - entries.T * (entries != 0))
-        kind = "distances" if amount is not None and key(records.headings[amount]).startswith("dist") else "graph"
+        kind = "distances" if amount is not None and key(records.headings[amount]) in _DISTANCES else "graph"
     summary = f"{counted(len(records), 'edge' if layout == 'edges' else 'row')} from the columns {listing(used)}"
     return Matrix(entries, rows, columns, kind, records.name, summary=summary, notes=records.notes)
 

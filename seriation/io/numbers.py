@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from constraints.rules import Floats
 from seriation.errors import InputError
 
 BLANKS = frozenset({"", "-", "–", "—"})
+TICKS = frozenset({"x", "X", "✓", "✔"})
+"""Marks of presence, in a table."""
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _SPACES = " '’\u00a0\u202f\u2009"
 _SPELLINGS = {
@@ -53,9 +55,12 @@ def to_numbers(
     *,
     decimal: str | None = None,
     delimiter: str | None = None,
-    blanks: frozenset[str] = frozenset(),
+    spelled: Mapping[str, str] | None = None,
+    remedy: str = "Correct it.",
 ) -> Floats:
     """An array of cells as floats, with NaN for blanks. `place` describes a cell from its flat index.
+
+    `spelled` gives further words, in lower case, the text that they stand for.
 
     One decimal mark must fit every cell. Where both do and differ, as for 1,234, a comma between the
     columns settles it, and otherwise the user must.
@@ -63,7 +68,8 @@ def to_numbers(
     if cells.dtype.kind in "biuf":
         return cells.astype(float)
     codes, distinct = pd.factorize(cells.ravel())
-    texts = ["" if str(cell).lower() in blanks else str(cell).strip() for cell in distinct]
+    texts = [str(cell).strip() for cell in distinct]
+    texts = [spelled.get(text.lower(), text) for text in texts] if spelled else texts
 
     def locate(k: int) -> str:
         return f"{texts[k][:60]!r} in {place(int((codes == k).argmax()))}"
@@ -78,10 +84,7 @@ def to_numbers(
     if not complete:
         for k in range(len(texts)):
             if all(values[k] is None for values in readings.values()):
-                raise InputError(
-                    f"Found {locate(k)}, where a number belongs. "
-                    "Correct it, or leave its column out with `ignore` (--ignore)."
-                )
+                raise InputError(f"Found {locate(k)}, where a number belongs. {remedy}")
         comma, point = (locate(values.index(None)) for values in readings.values())
         raise InputError(f"Decimal marks are mixed: {comma}, but {point}. Use one throughout.")
     differing = [k for k, text in enumerate(texts) if text not in BLANKS and complete[0][k] != complete[-1][k]]

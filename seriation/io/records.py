@@ -59,7 +59,10 @@ class Records:
                     "the header. Put quotes around any label that holds the delimiter, or name the column."
                 )
         columns = list(grid.cells.T)
-        return cls(source.name, headings, columns, grid.lines, source.notes, True, source.hints.decimal, grid.delimiter)
+        records = cls(
+            source.name, headings, columns, grid.lines, source.notes, True, source.hints.decimal, grid.delimiter
+        )
+        return records.without(source.hints.ignore)
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> Records:
@@ -68,7 +71,12 @@ class Records:
             c.to_numpy() if c.dtype.kind in "biuf" and not c.hasnans else c.to_numpy(object, na_value=None)
             for c in columns
         ]
-        return cls("the DataFrame", frame.columns.tolist(), arrays, frame.index)
+        return cls(
+            "the DataFrame",
+            frame.columns.tolist(),
+            arrays,
+            frame.index.tolist() if frame.index.dtype == object else frame.index,
+        )
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -129,7 +137,13 @@ class Records:
         def place(row: int) -> str:
             return f"column {self.headings[column]!r}, {self.place(row)}"
 
-        values = to_numbers(self.columns[column], place, decimal=self.decimal, delimiter=self.delimiter, blanks=blanks)
+        values = to_numbers(
+            self.columns[column],
+            place,
+            decimal=self.decimal,
+            delimiter=self.delimiter,
+            spelled=dict.fromkeys(blanks, ""),
+        )
         if np.isinf(values).any():
             raise InputError(f"The number in {place(int(np.isinf(values).argmax()))} is infinite. Correct it.")
         return values
@@ -146,6 +160,19 @@ class Records:
                 f"{self.columns[column][row]!r}. Correct it."
             )
         return values
+
+    def labels(self, column: int) -> list[Hashable]:
+        """A column in which no cell may be blank."""
+        labels, (numbers,) = self.encode(column)
+        return [labels[number] for number in numbers.tolist()]
+
+    def without(self, names: Iterable[Any]) -> Records:
+        """Without the columns that the user asked to ignore."""
+        ignored = {self.chosen({"ignore": name}, ["ignore"])["ignore"] for name in names}
+        kept = [k for k in range(len(self.columns)) if k not in ignored]
+        if not kept:
+            raise InputError(f"Every column of {self.name} is ignored. Keep those that hold the data.")
+        return replace(self, headings=[self.headings[k] for k in kept], columns=[self.columns[k] for k in kept])
 
     def encode(self, *columns: int) -> tuple[list[Hashable], list[Ints]]:
         """The labels in these columns, in order of appearance, and each column as numbers into that list."""

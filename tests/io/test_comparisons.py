@@ -29,6 +29,17 @@ LAYOUTS = [
     matches("white,black,result", "1-0", "0-1", "0-1", "1/2-1/2"),
     matches("home,away,score", "2:1", "0 - 3", "9-10", "1-1"),
     matches("home,away,margin", 3, -1, -2, 0),
+    matches("home,away,winner,margin", "Ash,3", "Ash,1", "Oak,2", "draw,0"),
+    matches("away,home,score", "2-1", "0-3", "9-10", "1-1").replace("Elm,Oak,1-1", "Oak,Elm,1-1"),
+    matches("player1,player2,loser", "Elm", "Elm", "Ash", "tie"),
+    matches("Road,Home,Result", *"AHHD").replace("Elm,Oak,D", "Oak,Elm,D"),
+    matches("home,away,home_points,away_points,FTR", "1,9,H", "1,9,A", "1,9,A", "1,9,D"),
+    matches("team,opponent,points_against,points_for", "0,3", "3,1", "2,0", "1,1"),
+    matches("home,away,ht_score,ft_score", "0-1,2-1", "0-0,0-3", "1-0,1-2", "0-1,1-1"),
+    "a,b,winner,weight\nAsh,Elm,Ash,2\nAsh,Oak,Oak,1\nElm,Oak,tie,1",
+    "losers,winners,result\nElm,Ash,win\nElm,Ash,win\nAsh,Oak,win\nOak,Elm,draw",
+    "year,event,athlete,place\n1,dash,Ash,1st\n1,dash,Elm,2nd\n2,dash,Ash,1\n2,dash,Elm,2\n2,dash,Oak,Ret\n"
+    "3,dash,Oak,1\n3,dash,Ash,2\n4,dash,Elm,T1\n4,dash,Oak,T1",
     matches("HomeTeam,AwayTeam,HTHG,HTAG,FTHG,FTAG", "0,0,2,1", "0,0,0,3", "1,0,9,10", "0,1,1,1"),
     matches("home_team,away_team,away_score,home_score", "1,2", "3,0", "10,9", "1,1") + "\nOak,Ash,NA,NA\nOak,Elm,,",
     matches("model_a,model_b,winner_model_a,winner_model_b,winner_tie", "1,0,0", "0,1,0", "0,1,0", "0,0,1"),
@@ -49,6 +60,7 @@ def test_every_layout(text, saved):
 def test_files_without_headings(saved):
     assert tally(ranking.read(saved(matches("", "2,1", "0,3", "9,10", "1,1")))) == EXPECTED
     assert tally(ranking.read(saved(matches("", *"HAAD")))) == EXPECTED
+    assert tally(ranking.read(saved("Ash,2,Elm,1\nElm,0,Ash,3\nAsh,9,Oak,10\nElm,1,Oak,1"))) == EXPECTED
     assert tally(ranking.read(saved("007,NA\nNA,1e5"))) == {("007", "NA", 1): 1, ("NA", "1e5", 1): 1}
 
 
@@ -58,11 +70,18 @@ def test_preflib(saved):
     assert tally(votes) == EXPECTED and votes.items[-1] == "Yew"
 
 
-@pytest.mark.parametrize("text", [",A,B,C\nA,0,2,0\nB,0,0,1\nC,3,0,0", "team,C,A,B\nA,,-,2\nB,1,,-\nC,-,3,"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",A,B,C\nA,0,2,0\nB,0,0,1\nC,3,0,0",
+        "team,C,A,B\nA,,-,2\nB,1,,-\nC,-,3,",
+        ",A,B,C,Total\nA,X,2,,2\nB,,X,1,1\nC,3,,X,3",
+    ],
+)
 def test_win_matrices(text, saved):
     expected = {("A", "B", 1): 2, ("B", "C", 1): 1, ("C", "A", 1): 3}
     assert tally(ranking.read(saved(text))) == expected
-    assert tally(Comparisons.from_frame(pd.read_csv(saved(text), index_col=0, na_values="-").fillna(0))) == expected
+    assert tally(Comparisons.from_frame(pd.read_csv(saved(text), index_col=0))) == expected
 
 
 def test_teams_may_be_called_like_outcomes(saved):
@@ -90,6 +109,7 @@ def test_a_bare_number_is_asked_about(saved):
         (matches("a,b,winner_a,winner_b", "1,1", "0,1", "0,1", "0,0"), "line 2"),
         ("winner,loser,count\na,b,-1", "line 2"),
         ("winner,loser\na,b\nc,", "line 3"),
+        (matches("home,away,result", 2, 1, 2, 0), "margin=result"),
         ("loser,count\na,1\nb,2", "two sides"),
         ("home,away\na,b\nb,c", "who won"),
         ("# ALTERNATIVE NAME 1: a\n3: 1,2", "line 2"),

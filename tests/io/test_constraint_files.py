@@ -35,6 +35,7 @@ LST = "  Dataset test\n\nName\npit\n   above: floor\n   below: \nhearth\n   belo
         "above,below\nfloor,pit\nhearth,floor",
         'context,type,above,below,equal\nfloor,x,hearth,"pit",\npit,x,floor,,',
         "floor,assigned,status\nfloor,pit,above\nfloor,hearth,below",
+        "Layer No,Above,Below\nfloor,hearth,pit",
         LST,
     ],
 )
@@ -49,6 +50,10 @@ def test_units_without_finds_pass_their_relations_on(saved):
     assert "3 of the 8" in found.notes[0]
     with pytest.raises(UnknownItemError):
         read_constraints(path, ["unrelated"])
+
+
+def test_units_written_by_pandas(saved):
+    assert read_constraints(saved("context,above,below\n1,,2.0\n2,1.0,"), [1, 2]) == [Before(2, 1)]
 
 
 def test_a_cycle_through_dropped_units_is_not_lost(saved):
@@ -71,6 +76,12 @@ def test_soft_leaves_weights_and_other_kinds_alone(saved):
 def test_mistakes_are_named(saved):
     with pytest.raises(ConstraintError, match=r"known\.txt, line 2"):
         read_constraints(saved("a before b\ntogether a,, b", "known.txt"))
+    with pytest.raises(ConstraintError, match="line 1"):
+        read_constraints(saved("a before b weight 0,5"))
+    with pytest.raises(InputError, match="'abvoe' in line 2"):
+        read_constraints(saved("a,b,above\nb,c,abvoe"))
+    with pytest.raises(UnknownItemError, match=r"'g2'.*'G2'"):
+        read_constraints(saved("older,younger\nG1,g2"), ["G1", "G2"])
     with pytest.raises(InputError, match="before,after"):
         read_constraints(saved("p,q,r\na,b,c"))
     with pytest.warns(SeriationWarning, match="no constraint"):

@@ -106,6 +106,57 @@ def test_a_first_column_of_numbers_is_labels_only_where_it_names_rows(saved):
     assert seriate(pd.read_csv(saved("id,x,y,z\n12,1,0,1\n7,0,1,1"))).position.index.tolist() == [12, 7]
 
 
+FINDS = {"112": [2, 1, 0], "107": [0, 3, 1], "131": [0, 0, 4], "105": [5, 0, 0], "130": [1, 1, 1]}
+
+
+def finds(header, row="{0},{1},{2},{3}"):
+    lines = (row.format(name, *counts, sum(counts), k) for k, (name, counts) in enumerate(FINDS.items()))
+    return "\n".join([header, *lines])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        finds("Befund,pin,bead,ring"),
+        finds("grave,pin,bead,ring").replace(",0", ","),
+        finds("grave,pin,bead,ring").replace(",0", ",-"),
+        finds(",grave,pin,bead,ring", "{5},{0},{1},{2},{3}"),
+        finds("grave,id,pin,bead,ring", "{0},{5},{1},{2},{3}"),
+        finds("grave,sex,pin,bead,ring", "{0},f,{1},{2},{3}"),
+        finds("grave,pin,bead,ring,N", "{0},{1},{2},{3},{4}"),
+        finds("grave,Total sherds,pin,bead,ring", "{0},{4},{1},{2},{3}"),
+        finds("grave,pin,bead,ring") + "\nTotal,8,5,6",
+        "grave,type,year,sherds,notes\n"
+        + "".join(
+            f"{g},{t},1990,{c},seen\n" for g in FINDS for t, c in zip(["pin", "bead", "ring"], FINDS[g], strict=True)
+        ),
+    ],
+)
+def test_files_and_their_dataframes_read_alike(text, saved):
+    for data in (saved(text), pd.read_csv(saved(text))):
+        table = seriate(data)._problem.data.to_frame()
+        assert table.rename(index=str).T.to_dict("list") == FINDS
+
+
+def test_a_dataframe_is_rearranged_by_its_labels(saved):
+    frame = pd.read_csv(saved(finds("grave,pin,bead,ring")))
+    result = seriate(frame)
+    assert result.apply(frame.sort_values("pin"))["grave"].tolist() == result.order
+    assert seriate(frame.rename(columns={"grave": "which"}), labels="which").order == result.order
+    with pytest.raises(InputError, match="999"):
+        result.apply(frame.replace(105, 999))
+    with pytest.raises(InputError, match="NaN in row 112"):
+        seriate(frame.replace(2, np.nan))
+
+
+def test_edge_lists_and_ticks(saved):
+    assert seriate(saved("A,B\nB,C\nD,E")).groups == [["A", "B", "C"], ["D", "E"]]
+    assert seriate(saved("site1,site2,similarity\n1,2,5\n2,3,4\n3,4,2")).order == ["1", "2", "3", "4"]
+    assert seriate(saved("a,b,dissimilarity\nA,B,1\nB,C,1\nA,C,2")).order == ["A", "B", "C"]
+    assert cells(saved("g,pin,bead\na,x,\nb,X,x")) == {"a": {"pin": 1, "bead": 0}, "b": {"pin": 1, "bead": 1}}
+    assert list(cells(saved("no,who,pin,bead\n1,a,1,0\n2,b,0,1"), columns={"item": "who"})) == ["a", "b"]
+
+
 def test_hints(saved):
     assert cells(saved(CLEAN), transpose=True) == EXPECTED.T.to_dict("index")
     assert cells(saved("g,note,x\na,odd,1\nb,,2"), ignore=["note"]) == {"a": {"x": 1}, "b": {"x": 2}}
@@ -125,6 +176,7 @@ def test_hints(saved):
         (CLEAN.replace("1200", "12o0"), "'12o0' in column 'Bügel', line 3"),
         (CLEAN.replace("1200", "NaN"), "line 3"),
         ("9,2,1\n2,9,3\nl,3,9", "'l'.*line 3"),
+        (finds("Befund,pin,bead,ring").replace("131", "112"), "'112' is repeated"),
         (CLEAN.replace("NA", "007"), "'007' is repeated"),
         (CLEAN.replace("NA", ""), "no label in line 3"),
         (CLEAN.replace("NA", "North, Annex"), "Line 3.*more cells"),
