@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -89,16 +90,19 @@ class Arcs:
         return dict(arcs)
 
 
+def groups_among(sides: Iterable[tuple[Any, ...]]) -> list[frozenset[int]]:
+    """The sets of items that rules, given by their two sides and distance, make contiguous."""
+    return [frozenset(side) for side, other, distance, *_ in sides if side == other and distance == 1 - len(side) < 0]
+
+
 def _implied_by_groups(
     sides: list[tuple[list[int], list[int], int, int]],
 ) -> Iterator[tuple[list[int], list[int], int, int]]:
     """An outsider that precedes one member of a contiguous group precedes them all."""
     groups_of = defaultdict(list)
-    for earlier, later, distance, _ in sides:
-        if earlier == later and distance == 1 - len(earlier):
-            group = frozenset(earlier)
-            for item in group:
-                groups_of[item].append(group)
+    for group in groups_among(sides):
+        for item in group:
+            groups_of[item].append(group)
     if not groups_of:
         return
 
@@ -161,7 +165,9 @@ class Windows:
             bounds[node] = value
 
     def fix(self, node: int, position: int) -> bool:
-        """Fix a node inside its window. False if that leaves another node no position."""
+        """Fix a node. False if that is outside its window, or leaves another node no position."""
+        if not self.earliest[node] <= position <= self.latest[node]:
+            return False
         for bounds in (self.earliest, self.latest):
             self._trail.append((bounds, node, bounds[node]))
             bounds[node] = position

@@ -62,9 +62,11 @@ def feasible_positions(scheduler: Scheduler, labels: Sequence[Hashable], deadlin
 def _decide(scheduler: Scheduler, deadline: float) -> Ints | None:
     if scheduler.is_surely_infeasible():
         return None
-    # A random wish spreads gaps and groups out, whatever the order of the input.
+    # The input's order often nearly does. Failing that, a random one at least spreads gaps and groups out.
     wish = np.random.default_rng(0).permutation(scheduler.n)
-    positions = scheduler.near(wish, attempts=3 if scheduler.n < 30 else 25, deadline=deadline)
+    positions = scheduler.near(np.arange(scheduler.n), attempts=1, deadline=deadline)
+    if positions is None:
+        positions = scheduler.near(wish, attempts=3 if scheduler.n < 30 else 25, deadline=deadline)
     if positions is None:
         positions = search(scheduler, deadline)
     if positions is not None:

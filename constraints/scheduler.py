@@ -6,11 +6,13 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from constraints.arcs import Arcs, Windows
+from constraints.arcs import Arcs, Windows, groups_among
+from constraints.nesting import Level, Whole, levels_of, wholes_of
 from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 
 _POSITIONS_TRIED = 40
@@ -19,8 +21,8 @@ _POSITIONS_TRIED = 40
 class Scheduler:
     """Builds orders under a set of hard rules.
 
-    Precedence with windows is solved exactly. Gaps and groups are fixed greedily, one node at a time, until
-    only precedence and windows are left; that can fail although an order exists.
+    Precedence with windows is solved exactly. Groups are gathered into blocks, and then they and the gaps
+    are fixed greedily until only precedence and windows are left; that can fail although an order exists.
     """
 
     def __init__(self, rules: Rules) -> None:
@@ -55,21 +57,89 @@ class Scheduler:
         wished = positions_of(order_of(wish))
         if not len(self.rules) or self.rules.slack(wished).min() >= 0:
             return wished
-        target = positions_of(np.lexsort((wished, self._depth[: self.n], self._monotone(wished, lean))))
         if self._only_precedence:
-            return target
+            return positions_of(np.lexsort((wished, self._depth[: self.n], self._monotone(wished, lean))))
         troublesome: list[int] = []
         for attempt in range(attempts):
+            target = self._target(wished, lean, attempt)
+            if self.rules.slack(target).min() >= 0:
+                return target
             try:
                 stuck = self._fix_rigid_nodes(target, troublesome, attempt, deadline)
                 if stuck is None:
                     return self._fill(target)
             finally:
                 self.windows.undo(0)
-            if time.monotonic() > deadline or troublesome == [stuck]:
+            if time.monotonic() > deadline or (troublesome == [stuck] and len(self._levels) == 1):
                 break
             troublesome = [stuck, *(node for node in troublesome if node != stuck)]
         return None
+
+    @cached_property
+    def _wholes(self) -> list[Whole]:
+        return wholes_of(groups_among(self.rules.sides()))
+
+    @cached_property
+    def _levels(self) -> list[Level]:
+        return levels_of(self._wholes, self.n)
+
+    @cached_property
+    def _layouts(self) -> dict[int, list[dict[int, int]]]:
+        """For the hub of a group that overlaps others: where all their hubs stand, in each direction."""
+        hubs_of = defaultdict(list)
+        for node, members in self._rigid_partners.items():
+            if node > self.n:
+                hubs_of[frozenset(members)].append(node)
+        layouts: dict[int, list[dict[int, int]]] = {}
+        for whole in self._wholes:
+            if len(whole.groups) > 1:
+                both = [
+                    {hub: end for group, end in whole.ends(way).items() for hub in hubs_of[group]} for way in (1, -1)
+                ]
+                layouts |= dict.fromkeys(both[0], both)
+        return layouts
+
+    def _target(self, wished: Ints, lean: float, attempt: int) -> Ints:
+        """An order near the wish in which precedences hold and groups are contiguous, as far as that is simple."""
+        if len(self._levels) == 1:
+            return self._gathered(wished, lean, attempt)
+        earliest, latest = self.windows.earliest[: self.n], self.windows.latest[: self.n]
+        rng = np.random.default_rng(attempt)
+        target = self._gathered(wished + rng.normal(size=self.n) * max(0, attempt - 1), lean, attempt)
+        # Blocks that fill the order leave no holes to slide into, so a window is met by changing their sequence.
+        for block, _ in self._levels:
+            size = np.bincount(block)[block]
+            for _ in range(3):
+                first = np.full(self.n, self.n)
+                np.minimum.at(first, block, target)
+                early, late = np.maximum(earliest - (first[block] + size - 1), 0), np.maximum(first[block] - latest, 0)
+                shift = np.zeros((2, self.n))
+                np.maximum.at(shift[0], block, early)
+                np.maximum.at(shift[1], block, late)
+                needed = (shift[0] - shift[1])[block]
+                if not needed.any():
+                    break
+                target = self._gathered(target + needed + np.sign(needed) * size * rng.uniform(0.5, 1), lean, attempt)
+        return target
+
+    def _gathered(self, wish: Floats, lean: float, attempt: int) -> Ints:
+        """Sort the outermost blocks by their mean wish, then the blocks inside each, and so on."""
+        n, outer = self.n, np.zeros(self.n, dtype=np.int64)
+        for block, rows in self._levels:
+            sizes = np.maximum(np.bincount(block, minlength=n), 1)
+            mean = np.bincount(block, wish, n) / sizes
+            for row in rows:
+                is_forward = (np.diff(mean[row]).sum() >= 0) != (attempt % 2 == 1)
+                mean[row] = np.sort(mean[row])[:: 1 if is_forward else -1] + np.arange(len(row)) * (
+                    1e-6 if is_forward else -1e-6
+                )
+            key = np.bincount(block, self._monotone(mean[block], lean), n) / sizes
+            depth = np.full(n, len(self._depth))
+            np.minimum.at(depth, block, self._depth[:n])
+            order = np.lexsort((wish, block, mean[block], depth[block], key[block].round(8), outer))
+            wish = positions_of(order)
+            outer[order] = np.cumsum(np.diff(block[order], prepend=-1) != 0)
+        return wish
 
     def near_holding(self, wish: NDArray[np.number], feasible: Ints) -> Ints:
         """Like `near`, but gaps and groups stay where a known feasible order has them, so it cannot fail."""
@@ -89,10 +159,10 @@ class Scheduler:
         by_depth = order_of(self._depth[tail])
         return list(zip(tail[by_depth].tolist(), head[by_depth].tolist(), strict=True))
 
-    def _monotone(self, wished: Ints, lean: float) -> Floats:
+    def _monotone(self, wished: Floats, lean: float) -> Floats:
         """Values that never fall along a forward arc: a blend of the least above and the most below."""
         hubs = self.arcs.nodes - self.n
-        above, below = wished.tolist() + [0] * hubs, wished.tolist() + [self.n] * hubs
+        above, below = wished.tolist() + [-np.inf] * hubs, wished.tolist() + [np.inf] * hubs
         for tail, head in self._forward_arcs:
             above[head] = max(above[head], above[tail])
         for tail, head in reversed(self._forward_arcs):
@@ -119,12 +189,19 @@ class Scheduler:
                 continue
             # A group's hub stands at its last position.
             wish = target[node] if node < self.n else np.median(target[others]) + (len(others) - 1) / 2
-            wish += rng.normal() * max(0, attempt - 2)
+            wish += rng.normal() * max(0, attempt - 2) * (node < self.n)
+            layouts = self._layouts.get(node, [{node: 0}])
+            if len(layouts) > 1:
+                places = np.array([target[partners[hub]].mean() for hub in layouts[0]])
+                layouts = layouts[:: 1 if (places - places.mean()) @ list(layouts[0].values()) >= 0 else -1]
             checkpoint = windows.checkpoint()
-            for position in self._positions_around(node, wish, _POSITIONS_TRIED * (attempt + 1)):
+            for position, layout in product(
+                self._positions_around(node, wish, _POSITIONS_TRIED * (attempt + 1)), layouts
+            ):
                 if time.monotonic() > deadline:
                     return node
-                if windows.fix(node, position) and windows.have_room():
+                start = position - layout[node]
+                if all(windows.fix(other, start + offset) for other, offset in layout.items()) and windows.have_room():
                     break
                 windows.undo(checkpoint)
             else:

@@ -45,7 +45,8 @@ class Method:
 
     def rank(self, pairs: Pairs, rounder: Rounder, stages: list[Stage], start: Ints | None = None) -> Ranked:
         """Rank every item, then the best `top` again on the comparisons among themselves."""
-        is_refined = self.top is not None and self.top < pairs.n
+        # The exact order cannot be improved, so its top is left as it is.
+        is_refined = self.top is not None and self.top < pairs.n and self.name != "exact"
         first = "serialrank" if is_refined and self.name == "convex" else self.name
         began = time.perf_counter()
         ranked = self._in_pieces(first, pairs, rounder, start)
@@ -179,10 +180,12 @@ def _exact(pairs: Pairs, rounder: Rounder, place: Floats) -> Ints:
     near = Inserter(pairs, _TIE_BREAK * place, rounder).search([place], _kicks(pairs.n, rounder))
     best, bound = fewest_upsets(pairs, rounder, rounder.price(near.positions))
     what = "upsets" if rounder.rules.is_hard.all() else "upsets and broken weight"
-    if best.cost - bound <= 1e-6 * max(best.cost, 1e-300):
-        rounder.run.notes.add(f"Proven: no order that keeps the hard constraints has fewer {what}.")
+    notes = rounder.run.notes
+    if best.cost - bound <= 1e-4 * pairs.meetings.min(initial=1.0):
+        notes.add_once("Not proven", f"Proven: no order that keeps the hard constraints has fewer {what}.")
     else:
-        rounder.run.notes.warn(
+        notes[:] = [note for note in notes if not note.startswith("Proven")]  # That spoke of another group.
+        notes.warn(
             f"Not proven: the search over {counted(pairs.n, 'item')} stopped at {best.cost:,.6g} {what}, "
             f"and showed only that at least {bound:,.6g} are needed."
         )

@@ -12,7 +12,7 @@ from ranking.baselines import point_score
 from ranking.pairs import Pairs
 from ranking.similarities import default_similarity, similarity_matrix
 from seriation import limits
-from seriation.convex.relaxation import SolverFailure
+from seriation.convex.relaxation import SolverFailure, has_time_to_relax
 from seriation.laplacian import Laplacian
 from seriation.measures import without_diagonal
 from seriation.methods import Solver
@@ -65,7 +65,7 @@ class SerialRank:
         run, n = rounder.run, pairs.n
         instead = "Use top= to refine only the best items, or method='auto'."
         limits.require_at_most(n, limits.CONVEX_ITEMS, "The convex method", instead)
-        if n < 3 or run.is_out_of_time():
+        if n < 3 or not has_time_to_relax(n, run):
             return strength
         matrix = similarity_matrix(pairs, self._name(pairs, run), self.contrast)
         similarity = Stored(without_diagonal(matrix / matrix.max())).lowered()[0]

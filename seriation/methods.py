@@ -12,8 +12,9 @@ from constraints.rules import Floats, Ints, order_of, positions_of
 from seriation import limits
 from seriation.convex.bounds import neighbour_bound, proven_fiedler_value
 from seriation.convex.continuation import STEPS, Continuation
-from seriation.convex.relaxation import REGULARIZATION, Relaxed, SolverFailure, solve_relaxation
+from seriation.convex.relaxation import REGULARIZATION, Relaxed, SolverFailure, has_time_to_relax, solve_relaxation
 from seriation.laplacian import Laplacian
+from seriation.pieces import arranged_components
 from seriation.rounding import Candidate, Rounder, best_of
 from seriation.run import Stage
 from seriation.similarity import Similarity, Stored, spread
@@ -151,7 +152,7 @@ class Solver:
         return best_of(found)
 
     def _relaxation(self, rounds: int) -> list[Candidate]:
-        if self.n < 3 or self.run.is_out_of_time():
+        if self.n < 3 or not has_time_to_relax(self.n, self.run):
             return []
         try:
             samples = 0 if self.rounder.scheduler.arcs.is_rigid.any() else 8
@@ -174,6 +175,9 @@ class Solver:
             # λ₂ = 0 would collapse each component to a point. This ridge is about as stiff as they are.
             ridge = self.similarity.two_sum(self.fiedler.positions) / spread(self.n)
             laplacian = Laplacian(self.similarity, self.run, ridge)
+            for attempt in range(3):
+                parts = self.similarity.components, self.fiedler.positions
+                yield self.rounder.round(arranged_components(*parts, self.rounder.rules, self.run.rng(7, attempt)))
         continuation = Continuation(laplacian, self.rounder)
         is_large = self.n > _MANY_STARTS_ITEMS
         starts = [candidate.positions for candidate in relaxed] + [self.found[0].positions]

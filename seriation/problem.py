@@ -184,6 +184,8 @@ def _require_finite(matrix: Matrix) -> None:
 
 
 def _measure_for(matrix: Matrix, table: sparse.csr_array, measure: str) -> str:
+    if table.nnz and not 1e-100 < abs(table).max() < 1e100:
+        raise InputError(f"The numbers in {matrix.source} are too small or large to multiply. Rescale them.")
     if measure in ("auto", *NON_NEGATIVE) and (cell := where(table, lambda values: values < 0)):
         raise InputError(
             f"Counts cannot be negative, but {matrix.cell(*cell)} is {table[cell]:g}. "

@@ -16,6 +16,7 @@ from seriation.run import Run
 
 _LEANS = (0.5, 0.999, 0.001)
 _SOFT_TIERS = 3
+_HEAVIEST = 1e12  # Already beyond any gain in fit, and far from overflowing into a hard constraint.
 _LEAST_SEARCH_SECONDS = 1.0
 
 
@@ -62,7 +63,8 @@ class Rounder:
         fallback = np.arange(1, rules.n + 1)
         if len(scheduler.rules):
             fallback = feasible_positions(scheduler, labels, time.monotonic() + seconds)
-        return cls(replace(rules, weight=rules.weight * (unit or 1.0)), scheduler, fallback, fit, run)
+        weight = np.where(np.isinf(rules.weight), np.inf, np.minimum(rules.weight, _HEAVIEST))
+        return cls(replace(rules, weight=weight * (unit or 1.0)), scheduler, fallback, fit, run)
 
     def among(self, items: Ints, fit: Callable[[Ints], float]) -> Rounder:
         """A rounder for some of the items. The rules must be such that `Rules.can_split` holds."""

@@ -53,9 +53,9 @@ class Notes(list[str]):
         self.extend(note for note in dict.fromkeys(notes) if note not in self)
 
     def add_once(self, opening: str, note: str) -> None:
-        """A note that each piece of a problem would make with its own figures. The first piece speaks."""
+        """A note, unless one that opens in this way has been made, as for another piece of the problem."""
         if not any(other.startswith(opening) for other in self):
-            self.append(note)
+            self.add(note)
 
     def warn(self, note: str) -> None:
         """A note that should not wait until somebody reads the notes."""

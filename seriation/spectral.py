@@ -18,6 +18,7 @@ from seriation.similarity import Stored
 _TIED = 1e-9
 _REPEATED = 1e-8
 _ILL_SCALED = 1e-6
+_RANKED_ITEMS = 3_000
 
 
 class Spectral(NamedTuple):
@@ -61,7 +62,7 @@ def spectral_order(laplacian: Laplacian) -> Spectral:
             )
     order = _break_ties(laplacian, vector)
     is_robinson = isinstance(similarity, Stored) and is_robinson_in(similarity.matrix, order)
-    if isinstance(similarity, Stored) and not is_robinson and (ranks := _ranks_if_ill_scaled(similarity)):
+    if isinstance(similarity, Stored) and not is_robinson and (ranks := _ranks_if_in_doubt(similarity, order)):
         second = _break_ties(Laplacian(ranks, run), np.zeros(ranks.n))
         if is_robinson := is_robinson_in(similarity.matrix, second):
             order = second
@@ -69,11 +70,17 @@ def spectral_order(laplacian: Laplacian) -> Spectral:
     return Spectral(positions, vector if vector @ positions >= 0 else -vector, value, is_robinson)
 
 
-def _ranks_if_ill_scaled(similarity: Stored) -> Stored | None:
-    """Weights of very different sizes drown in rounding. Their ranks have the same Robinson orders."""
+def _ranks_if_in_doubt(similarity: Stored, order: Ints) -> Stored | None:
+    """Weights, or differences between them, can drown in rounding. Their ranks have the same Robinson orders.
+
+    That is worth a second try if some weights are tiny, or the order is Robinson in outline.
+    """
+    if not 3 < similarity.n <= _RANKED_ITEMS:
+        return None
     values = similarity.matrix.data if similarity.is_sparse else similarity.matrix
-    smallest = values.min(where=values > 0, initial=np.inf)
-    if not 3 < similarity.n <= 3_000 or smallest > _ILL_SCALED * values.max(initial=0):
+    is_ill_scaled = values.min(where=values > 0, initial=np.inf) < _ILL_SCALED * values.max(initial=0)
+    outline = order[:: max(2, similarity.n // 10)]
+    if not is_ill_scaled and (similarity.is_sparse or not is_robinson_in(similarity.matrix, outline)):
         return None
     ranks = sparse.csr_array(similarity.matrix, copy=True)
     ranks.data = np.unique(ranks.data, return_inverse=True)[1] + 1.0

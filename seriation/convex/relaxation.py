@@ -47,6 +47,14 @@ def soft_slopes(rules: Rules, arcs: Arcs) -> Floats:
     return 3 * rules.weight[arcs.owner] / rules.n
 
 
+def has_time_to_relax(n: int, run: Run) -> bool:
+    """Setting the problem up cannot be interrupted. It takes about a second at 1,000 items, and grows fast."""
+    if run.seconds_left < (n / 1_000) ** 2.5 - 0.3:
+        run.note_time_limit()
+        return False
+    return not run.is_out_of_time()
+
+
 def solve_with(problem: Any, solver: str, run: Run, **settings: Any) -> None:
     """Solve within the run's time, or raise `SolverFailure`."""
     options = {**_SCS_SETTINGS, **settings} if solver == "SCS" else {}
@@ -120,7 +128,8 @@ def solve_relaxation(
         solve_with(problem, solver, run)
         cuts = shape.cuts(x)
         # Cuts through an inexact solution would go on for ever.
-        if not cuts or not remaining or run.is_out_of_time() or problem.status != cp.OPTIMAL:
+        is_inexact = problem.status != cp.OPTIMAL
+        if ((cuts or is_inexact) and run.is_out_of_time()) or is_inexact or not cuts or not remaining:
             break
         constraints = constraints + cuts
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 import pytest
-from support import feasible_orders, holds, random_constraints, true_constraint
+from support import feasible_orders, holds, random_constraints, true_constraint, true_pairs
 
 from constraints import (
     At,
@@ -114,6 +114,25 @@ def test_phases_stay_linear_in_size():
 def test_a_local_conflict_is_found_in_a_long_order(core):
     bystanders = [Before(k, k + 1) for k in range(10, 60)] + [Together(70, 71), Gap(80, 90, 5, 5)]
     assert set(conflict_of(bystanders + core, range(500)).conflict) == set(core)
+
+
+@pytest.mark.parametrize(
+    "spans",
+    [
+        [(k, k + 5) for k in range(0, 120, 5)],
+        [(k, k + size) for size in (5, 20) for k in range(0, 120, size)],
+        [(k, k + 4) for k in range(0, 117, 2)],
+        [(0, 50), (30, 120), (40, 60), (41, 44), (43, 47), (60, 70), (0, 120)],
+    ],
+    ids=["disjoint", "nested", "chained", "mixed"],
+)
+def test_groups_that_fill_the_order_need_no_search(spans):
+    rng = np.random.default_rng(0)
+    truth = rng.permutation(120).tolist()
+    groups = [Together(*truth[start:stop]) for start, stop in spans]
+    for more in ([], [Before(*pair) for pair in true_pairs(rng, truth, 40)], [At(truth[62], 63), At(truth[-1], 120)]):
+        found = Scheduler(Rules.compile(groups + more, range(120))).near(rng.random(120), attempts=25)
+        assert found is not None and all(holds(c, found) for c in groups + more)
 
 
 def test_running_out_of_time_is_not_a_contradiction():

@@ -160,6 +160,11 @@ def test_top_ranks_the_leaders_among_themselves():
     assert metrics.upsets(among, refined.order[:10]) == rank(among, method="serialrank").upsets
 
 
+def test_top_does_not_undo_a_proof():
+    wins = [(0, 3), (0, 4), (1, 0), (1, 2), (2, 1), (2, 4), (4, 1), (4, 2), (4, 3)]
+    assert rank(wins, "0 at 2", method="exact", top=3).upsets == 3
+
+
 def test_constrain_and_resistance():
     base = rank(seriation.datasets.load("premier-league"))
     result = base.constrain("Man City before Wigan", ("QPR", "Arsenal"))

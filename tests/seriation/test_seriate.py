@@ -194,6 +194,19 @@ def test_groups_are_reported_and_only_constraints_order_them():
     assert seriate(graph, "E before C").two_sum == seriate(graph, "Z first").two_sum == 3
 
 
+def test_a_gap_moves_whole_components():
+    block = np.maximum(0, 6.0 - np.abs(np.arange(20) - np.arange(20)[:, None]))
+    shuffle = np.random.default_rng(0).permutation(200)
+    similarity, item = sparse.block_diag([block] * 10, format="csr")[shuffle][:, shuffle], np.argsort(shuffle)
+    assert seriate(similarity, f"{item[5]} 140..150 before {item[150]}").two_sum == seriate(similarity).two_sum
+
+
+def test_nearly_coincident_points_come_back_in_line():
+    points = np.random.default_rng(0).permutation(np.cumsum(np.random.default_rng(2).exponential(size=250) ** 3))
+    distance = np.abs(points - points[:, None])
+    assert is_robinson(-seriate(distance, kind="distance").apply(distance))
+
+
 def test_coupled_components_are_each_well_ordered():
     (a, first), (b, second) = synthetic.band(80, 4, seed=1), synthetic.band(70, 4, seed=2)
     similarity = sparse.block_diag([a, b])
