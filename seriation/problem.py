@@ -1,4 +1,4 @@
-"""Deciding what a matrix means, checking it, and turning it into the similarity that the methods work on."""
+"""Deciding what a matrix means, and turning it into the similarity that the methods work on."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ from seriation.matrix import Matrix, where
 from seriation.measures import NON_NEGATIVE, row_similarity, without_diagonal
 from seriation.options import KINDS, MEASURES
 from seriation.run import Notes
-from seriation.similarity import Implicit, Similarity, Stored, members_by_label, off_diagonal, spread, stored_two_sum
+from seriation.similarity import Implicit, Similarity, Stored, members_by_label, spread, stored_two_sum
+from seriation.validation import checked_square, range_off_diagonal, require_finite, worst_asymmetry
 
 # The working similarity keeps this many bits, so that rescaling the data leaves it exactly as it was.
 _KEPT_BITS = 36
-_ASYMMETRY = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Problem:
         if kind == "table":
             matrix = matrix.with_blanks_as_zero()
             notes.add(*matrix.notes)
-            _require_finite(matrix)
+            require_finite(matrix)
             table = sparse.csr_array(matrix.values)
             measure = _measure_for(matrix, table, measure)
             return cls._with(matrix, kind, measure, row_similarity(table, measure), notes)
@@ -162,7 +162,7 @@ def _kind_of(matrix: Matrix, notes: Notes) -> str:
         return "similarity"
     if matrix.rows is None or matrix.columns is None:
         return "similarity" if height == width else "table"
-    if height == width and not _worst_asymmetry(matrix.values) and not where(matrix.values, np.isnan):
+    if height == width and not worst_asymmetry(matrix.values) and not where(matrix.values, np.isnan):
         notes.add("The matrix is symmetric, so it was read as a similarity, though its columns have other labels.")
         return "similarity"
     rows, columns = set(map(str, matrix.rows)), set(map(str, matrix.columns))
@@ -172,15 +172,6 @@ def _kind_of(matrix: Matrix, notes: Notes) -> str:
             "as a table. If it is a similarity, make the labels agree."
         )
     return "table"
-
-
-def _require_finite(matrix: Matrix) -> None:
-    if cell := where(matrix.values, lambda values: ~np.isfinite(values)):
-        value = matrix.values[cell]
-        what = "a blank" if matrix.has_blanks and np.isnan(value) else "NaN" if np.isnan(value) else "infinity"
-        raise InputError(f"Found {what} in {matrix.cell(*cell)}. Put a number there: 0 for 'nothing'.")
-    if cell := where(matrix.values, lambda values: np.abs(values) > 1e150):
-        raise InputError(f"The number in {matrix.cell(*cell)} is too large to square. Rescale the data.")
 
 
 def _measure_for(matrix: Matrix, table: sparse.csr_array, measure: str) -> str:
@@ -194,83 +185,6 @@ def _measure_for(matrix: Matrix, table: sparse.csr_array, measure: str) -> str:
     if measure != "auto":
         return measure
     return "shared" if table.nnz == 0 or np.ptp(table.data) == 0 else "brainerd-robinson"
-
-
-def checked_square(matrix: Matrix, kind: str, notes: Notes) -> Matrix:
-    """A similarity or distance: aligned by label, mirrored if it is a triangle, finite and symmetric."""
-    height, width = matrix.values.shape
-    if height != width:
-        raise InputError(
-            f"A {kind} must be square, but {matrix.source} has {height} rows and {width} columns. "
-            "If its rows are items and its columns features, pass kind='table' (--kind table)."
-        )
-    matrix = matrix.aligned() or matrix
-    labels = matrix.columns if matrix.rows is None else matrix.rows
-    matrix = replace(matrix, values=_filled_in(matrix, notes), rows=labels, columns=labels)
-    _require_finite(matrix)
-    values = matrix.values
-    if _is_exactly_symmetric(values):
-        return replace(matrix, has_blanks=False)
-    if cell := _worst_asymmetry(values):
-        raise InputError(
-            f"A {kind} must be symmetric, but {matrix.cell(*cell)} is {values[cell]:g} and its mirror image is "
-            f"{values[cell[::-1]]:g}. Average the matrix with its transpose or, if its rows are items and its "
-            "columns features, pass kind='table' (--kind table)."
-        )
-    return replace(matrix, values=(values + values.T) / 2, has_blanks=False)
-
-
-def _filled_in(matrix: Matrix, notes: Notes) -> Any:
-    values = matrix.values
-    if sparse.issparse(values):
-        row = np.repeat(np.arange(values.shape[0], dtype=values.indices.dtype), np.diff(values.indptr))
-        has_upper, has_lower = (values.indices > row).any(), (values.indices < row).any()
-        mirrored = values if has_upper == has_lower else values + without_diagonal(values).T
-    else:
-        missing = np.isnan(values)
-        if len(values) > 1 and (missing.diagonal().all() or (matrix.has_blanks and missing.diagonal().any())):
-            values = values.copy()
-            np.fill_diagonal(values, np.nan_to_num(values.diagonal()))
-        filled = (values != 0) & ~missing
-        has_upper, has_lower = np.triu(filled, 1).any(), np.tril(filled, -1).any()
-        mirrored = values
-        if has_upper != has_lower:
-            lower = np.tri(len(values), dtype=bool)
-            is_empty = values[~lower] if has_lower else values[~lower.T]
-            # A stray NaN among zeros is a fault to report, not an empty triangle.
-            if matrix.has_blanks or np.isnan(is_empty).all() or not np.isnan(is_empty).any():
-                mirrored = np.where(lower == has_lower, values, values.T)
-    if mirrored is not values:
-        notes.add("Only one triangle of the matrix was filled in, so it was mirrored.")
-    return mirrored
-
-
-def _is_exactly_symmetric(values: Any) -> bool:
-    if not sparse.issparse(values):
-        return np.array_equal(values, values.T)
-    mirror = values.tocsc()
-    return all(np.array_equal(getattr(values, part), getattr(mirror, part)) for part in ("indptr", "indices", "data"))
-
-
-def _worst_asymmetry(values: Any) -> tuple[int, int] | None:
-    """The cell that differs most from its mirror image, unless that difference is only rounding."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        difference = values - values.T
-        worst = difference.max()
-    if not worst > 0 or worst <= _ASYMMETRY * max(map(abs, _range_off_diagonal(values))):
-        return None
-    return divmod(int(difference.argmax()), values.shape[1])
-
-
-def _range_off_diagonal(values: Any) -> tuple[float, float]:
-    n = values.shape[0]
-    if n < 2:
-        return 0.0, 0.0
-    if not sparse.issparse(values):
-        entries = off_diagonal(np.ascontiguousarray(values))
-    elif len(entries := without_diagonal(values).data) < n * (n - 1):
-        return float(entries.min(initial=0)), float(entries.max(initial=0))
-    return float(entries.min()), float(entries.max())
 
 
 def _dense(values: Any, why: str, instead: str) -> Any:
@@ -290,7 +204,7 @@ def _similarity_of_distance(matrix: Matrix) -> Any:
     if cell := where(values, lambda entries: entries < -1e-9 * abs(entries).max(initial=0)):
         raise InputError(f"A distance cannot be negative, but {matrix.cell(*cell)} is {values[cell]:g}. Check `kind`.")
     distance = _dense(values, "A distance", "Give a sparse similarity instead.")
-    return _range_off_diagonal(distance)[1] - distance
+    return range_off_diagonal(distance)[1] - distance
 
 
 def _looks_like_distance(values: Any) -> bool:
@@ -302,7 +216,7 @@ def _looks_like_distance(values: Any) -> bool:
 
 def _normalised(given: Any) -> tuple[Stored, float, float]:
     """The similarity mapped onto [0, 1], and the scale and floor that map it back."""
-    floor, top = _range_off_diagonal(given)
+    floor, top = range_off_diagonal(given)
     scale = top - floor or 1.0
     if floor:
         why = "A similarity with negative entries, which must be shifted and so made dense,"

@@ -14,9 +14,10 @@ from constraints.rules import Floats, Ints, positions_of
 from seriation import limits
 from seriation.errors import InputError, listing_at
 from seriation.inputs import as_matrix
-from seriation.problem import Problem, checked_square
+from seriation.problem import Problem
 from seriation.robinson import has_free_block, is_robinson_in
 from seriation.run import Notes
+from seriation.validation import checked_square
 
 
 def indices_of(order: Any, labels: Sequence[Hashable]) -> Ints:
