@@ -44,7 +44,7 @@ def _differences_fitted(pairs: Pairs, target: Floats, run: Run) -> Floats:
     return Laplacian(graph, run).solve(pairs.totals(target * pairs.meetings, -target * pairs.meetings))
 
 
-def _is_irreducible(pairs: Pairs) -> bool:
+def is_irreducible(pairs: Pairs) -> bool:
     """Whether every set of items has taken a win or a draw from the rest, and given one."""
     graph = pairs.both_ways(pairs.meetings + pairs.net, pairs.meetings - pairs.net)
     return bool(connected_components(graph, connection="strong")[0] == 1)
@@ -57,7 +57,7 @@ def rank_centrality(pairs: Pairs, run: Run) -> Floats:
     """
     share = (1 + pairs.net / pairs.meetings) / 2
     smoothed = _ADDED_SHARE + (1 - 2 * _ADDED_SHARE) * share
-    if not _is_irreducible(pairs):
+    if not is_irreducible(pairs):
         share = smoothed
         run.notes.add(
             "Some items are unbeaten or winless, alone or as a set, which would trap the walk. "
@@ -82,7 +82,7 @@ def rank_centrality(pairs: Pairs, run: Run) -> Floats:
 
 def bradley_terry(pairs: Pairs, run: Run) -> Floats:
     """The log-strengths s that make P(i beats j) = 1/(1 + exp(s_j − s_i)) likeliest. A draw is half a win."""
-    if _is_irreducible(pairs):
+    if is_irreducible(pairs):
         return fit_logistic(pairs, 1e-9 * float(pairs.meetings.mean()), run).strength
     run.notes.add(
         "Some items are unbeaten or winless, alone or as a set, so the likeliest strengths are infinite. A normal "

@@ -12,7 +12,7 @@ import numpy as np
 from constraints import Before
 from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from constraints.scheduler import Scheduler
-from ranking.baselines import BASELINES
+from ranking.baselines import BASELINES, is_irreducible
 from ranking.consensus import consensus
 from ranking.insertion import ENUMERATED_ITEMS, Inserter
 from ranking.pairs import Pairs
@@ -112,6 +112,8 @@ class Method:
 
 def _consensus(pairs: Pairs, rounder: Rounder, serial: Floats, is_told: bool) -> tuple[Floats, Floats]:
     place, strength, share = consensus(pairs, rounder, serial)
+    if not is_irreducible(pairs):
+        rounder.run.notes.add("The strengths are Bradley-Terry's, kept finite by a normal prior fitted to the data.")
     if is_told:
         rounder.run.notes.add_once(
             "auto weighed",

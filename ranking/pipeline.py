@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -14,7 +13,7 @@ import pandas as pd
 
 from constraints import Constraint
 from constraints.rules import Ints, Rules
-from ranking.comparisons import Comparisons, as_comparisons
+from ranking.comparisons import as_comparisons
 from ranking.methods import Method
 from ranking.options import LAPLACIANS, METHODS, SIMILARITIES
 from ranking.pairs import Pairs
@@ -23,6 +22,7 @@ from ranking.serialrank import SerialRank, upset_unit
 from seriation import limits
 from seriation.errors import InputError, listing, listing_at, require_choice, require_whole
 from seriation.inputs import gather_constraints
+from seriation.result import Task
 from seriation.rounding import Rounder
 from seriation.run import Notes, Run, Stage
 
@@ -88,9 +88,8 @@ def rank(
                 f"similarity, contrast and laplacian are for 'serialrank' and 'convex': {method!r} ignores them."
             )
         _note_weaknesses(data._pairs, data._results.labels, run.notes)
-        data_notes = tuple(run.notes)
-        given = gather_constraints(constraints, data._results.labels, run.notes)
-        return _solve(data, options, data_notes, given, None, run)
+        task = Task(_solve, data, options, tuple(run.notes))
+        return _solve(task, gather_constraints(constraints, data._results.labels, run.notes), None, run)
 
 
 def method_of(options: dict[str, Any]) -> Method:
@@ -102,27 +101,8 @@ def upset_rounder(pairs: Pairs, rules: Rules, labels: Sequence[Hashable], run: R
     return Rounder.checked(rules, labels, pairs.upsets, upset_unit(pairs), run)
 
 
-def _resolve(
-    data: Comparisons,
-    options: dict[str, Any],
-    data_notes: tuple[str, ...],
-    constraints: list[Constraint],
-    start: Ints | None,
-    notes: Sequence[str],
-) -> Ranking:
-    with Run(options["seed"], options["time_limit"], None) as run:
-        run.notes.add(*data_notes, *notes)
-        return _solve(data, options, data_notes, constraints, start, run)
-
-
-def _solve(
-    data: Comparisons,
-    options: dict[str, Any],
-    data_notes: tuple[str, ...],
-    constraints: list[Constraint],
-    start: Ints | None,
-    run: Run,
-) -> Ranking:
+def _solve(task: Task, constraints: list[Constraint], start: Ints | None, run: Run) -> Ranking:
+    data, options = task.data, task.options
     pairs, labels = data._pairs, data._results.labels
     rules = Rules.compile(constraints, labels)
     stages: list[Stage] = []
@@ -133,12 +113,10 @@ def _solve(
         **common,
         stages=stages,
         summary=data.summary,
-        options=options,
         score=pd.Series(np.sort(strength)[-positions], index=index, name="score"),
         strength=pd.Series(strength, index=index, name="strength"),
         upsets=math.floor(upsets) if upsets.is_integer() else upsets,
-        _comparisons=data,
-        _resolve=partial(_resolve, data, options, data_notes),
+        _task=task,
     )
 
 

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import pandas as pd
 
-from constraints import Constraint
-from constraints.rules import Ints
 from ranking.comparisons import Comparisons
 from seriation.errors import counted
 from seriation.result import Result
@@ -36,10 +34,12 @@ class Ranking(Result):
     score: pd.Series
     strength: pd.Series
     upsets: float
-    _comparisons: Comparisons
-    _resolve: Callable[[list[Constraint], Ints | None, Sequence[str]], Ranking]
 
     _MEASURE: ClassVar[str] = "upsets"
+
+    @property
+    def _comparisons(self) -> Comparisons:
+        return self._task.data
 
     def plot(self, ax: Any = None) -> Any:
         """Draw who beat whom, in this order and with the upsets marked, and return the axes."""
@@ -49,9 +49,6 @@ class Ranking(Result):
 
     def _pictures(self) -> dict[str, Callable[[Any], Any]]:
         return {"Who beat whom": lambda figure: self.plot(figure.subplots())}
-
-    def _solved_with(self, constraints: list[Constraint], notes: Sequence[str] = ()) -> Ranking:
-        return self._resolve(constraints, self.position.to_numpy(), notes)
 
     def _columns(self) -> dict[str, pd.Series]:
         return {"score": self.score, "strength": self.strength}

@@ -22,4 +22,4 @@ CRITERIA_ITEMS = 5_000
 def require_at_most(size: float, limit: int, what: str, instead: str, unit: str = "items") -> None:
     """Refuse a problem beyond its limit, saying what to do instead."""
     if size > limit:
-        raise InputError(f"{what} is limited to {limit:,} {unit}, and this has {size:,.0f}. {instead}")
+        raise InputError(f"{what} is limited to {limit:,} {unit}, and this reaches {size:,.0f}. {instead}")

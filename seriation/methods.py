@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from constraints.rules import Floats, Ints, order_of, positions_of
-from seriation import limits
 from seriation.convex.bounds import neighbour_bound, proven_fiedler_value
 from seriation.convex.continuation import STEPS, Continuation
 from seriation.convex.relaxation import REGULARIZATION, Relaxed, SolverFailure, has_time_to_relax, solve_relaxation
@@ -78,8 +77,6 @@ class Solver:
 
     def convex(self) -> None:
         """Round the relaxation. The spectral order stands in only if that cannot be had."""
-        instead = "Use method='auto', which solves the relaxation's linearised form at any size."
-        limits.require_at_most(self.n, limits.CONVEX_ITEMS, "The convex method", instead)
         self.spectral()
         self.found = self._relaxation(rounds=30) or self.found
 

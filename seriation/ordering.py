@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -11,15 +11,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from constraints import Constraint
 from constraints.rules import Floats, Ints, Rules, order_of
 from seriation.errors import InputError, listing
 from seriation.matrix import Matrix
 from seriation.problem import Problem
-from seriation.result import Result, plain
+from seriation.result import Result, Task, plain
 from seriation.run import Notes, Stage
-
-Resolve = Callable[[list[Constraint], Ints | None, Sequence[str]], "Ordering"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -45,25 +42,26 @@ class Ordering(Result):
     two_sum: float
     lower_bound: float
     column_order: list[Hashable] | None
-    _problem: Problem
-    _resolve: Resolve
 
     _MEASURE: ClassVar[str] = "two_sum"
+
+    @property
+    def _problem(self) -> Problem:
+        return self._task.data
 
     @classmethod
     def _of(
         cls,
-        problem: Problem,
+        task: Task,
         rules: Rules,
         positions: Ints,
         coordinate: Floats,
         bound: float,
         stages: list[Stage],
         notes: Notes,
-        options: dict[str, Any],
-        resolve: Resolve,
     ) -> Ordering:
         """Label a solution. `bound` and `stages` are in the units of the working similarity."""
+        problem: Problem = task.data
         common = cls._common_fields(problem.labels, positions, problem.groups(), rules, notes)
         two_sum = problem.two_sum(positions)
         columns = problem.data.column_labels
@@ -71,15 +69,13 @@ class Ordering(Result):
             **common,
             stages=[stage._replace(objective=problem.in_given_units(stage.objective)) for stage in stages],
             summary=problem.summary(),
-            options=options,
             coordinate=pd.Series(coordinate, index=common["position"].index, name="coordinate"),
             two_sum=two_sum,
             lower_bound=min(two_sum, problem.bound_in_given_units(bound)),
             column_order=(
                 [columns[j] for j in _column_indices(problem.data, positions)] if problem.kind == "table" else None
             ),
-            _problem=problem,
-            _resolve=resolve,
+            _task=task,
         )
 
     @property
@@ -153,9 +149,6 @@ class Ordering(Result):
         if self._problem.measure == "brainerd-robinson" and self._problem.data.values.shape[1] <= 80:
             pictures["Each feature's share of each item"] = lambda figure: plots.ford(self, figure.subplots())
         return pictures
-
-    def _solved_with(self, constraints: list[Constraint], notes: Sequence[str] = ()) -> Ordering:
-        return self._resolve(constraints, self.position.to_numpy(), notes)
 
     def _unconstrained_positions(self) -> Ints:
         free, own = super()._unconstrained_positions(), self.position.to_numpy()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Hashable, Iterable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,11 +21,17 @@ from seriation.options import LOSSES, METHODS
 from seriation.ordering import Ordering
 from seriation.pieces import independent_pieces
 from seriation.problem import Problem
+from seriation.result import Task
 from seriation.robust import RobustSolver
 from seriation.rounding import Rounder
 from seriation.run import Run, Stage
 from seriation.similarity import Similarity, spread
 from seriation.spectral import with_input_order
+
+_LIMITED = {
+    "exact": (limits.EXACT_ITEMS, "Use method='auto', and `certify` to learn how far from optimal its order can be."),
+    "convex": (limits.CONVEX_ITEMS, "Use method='auto', which solves the relaxation's linearised form at any size."),
+}
 
 
 class Solution(NamedTuple):
@@ -93,49 +98,26 @@ def seriate(
         raise InputError(f"method={method!r} has no robust form. Use method='auto' with loss='robust'.")
     with Run(seed, time_limit, progress) as run:
         kind = "table" if method == "ca" and kind == "auto" else kind
-        problem = Problem.of(as_matrix(data, labels), run.notes, kind, measure)
+        matrix = as_matrix(data, labels)
+        if method in _LIMITED:
+            most, instead = _LIMITED[method]
+            limits.require_at_most(matrix.values.shape[0], most, f"The {method} method", instead)
+        problem = Problem.of(matrix, run.notes, kind, measure)
         problem.note_weaknesses(run.notes)
-        options = problem.options(method, loss, seed, time_limit)
-        data_notes = tuple(run.notes)
-        given = gather_constraints(constraints, problem.labels, run.notes)
-        return _solve(problem, options, data_notes, given, None, run)
+        task = Task(solve_task, problem, problem.options(method, loss, seed, time_limit), tuple(run.notes))
+        return solve_task(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
 
 
-def resolve(
-    problem: Problem,
-    options: dict[str, Any],
-    data_notes: tuple[str, ...],
-    constraints: list[Constraint],
-    start: Ints | None,
-    notes: Sequence[str],
-) -> Ordering:
-    """Solve a problem that has already been read and checked, under other constraints."""
-    with Run(options["seed"], options["time_limit"], None) as run:
-        run.notes.add(*data_notes, *notes)
-        return _solve(problem, options, data_notes, constraints, start, run)
-
-
-def _solve(
-    problem: Problem,
-    options: dict[str, Any],
-    data_notes: tuple[str, ...],
-    constraints: list[Constraint],
-    start: Ints | None,
-    run: Run,
-) -> Ordering:
+def solve_task(task: Task, constraints: list[Constraint], start: Ints | None, run: Run) -> Ordering:
+    problem = task.data
     rounder = two_sum_rounder(problem.similarity, Rules.compile(constraints, problem.labels), problem.labels, run)
-    solution = find_order(problem, rounder, options, start)
-    again = partial(resolve, problem, options, data_notes)
-    return Ordering._of(problem, rounder.rules, *solution, run.notes, options, again)
+    return Ordering._of(task, rounder.rules, *find_order(problem, rounder, task.options, start), run.notes)
 
 
 def find_order(problem: Problem, rounder: Rounder, options: dict[str, Any], start: Ints | None) -> Solution:
     method = options["method"]
     if method == "ca":
         return _correspondence(problem, rounder)
-    if method == "exact":
-        instead = "Use method='auto', and `certify` to learn how far from optimal its order can be."
-        limits.require_at_most(problem.n, limits.EXACT_ITEMS, "The exact method", instead)
     solver = RobustSolver if options["loss"] == "robust" else Solver
     return solve_in_pieces(problem.similarity, rounder, method, start, solver)
 

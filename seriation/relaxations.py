@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -19,8 +18,9 @@ from seriation.inputs import as_matrix, gather_constraints
 from seriation.matrix import label_index
 from seriation.methods import Solver
 from seriation.ordering import Ordering
-from seriation.pipeline import resolve, solve_in_pieces, two_sum_rounder
+from seriation.pipeline import solve_in_pieces, solve_task, two_sum_rounder
 from seriation.problem import Problem
+from seriation.result import Task
 from seriation.run import Notes, Run
 from seriation.similarity import spread
 
@@ -53,19 +53,10 @@ class Relaxation:
         solver, data = self._solver, self._data
         with Run(seed) as run:
             best = solver.stage("rounding", lambda: [solver.round_relaxed(self._relaxed, samples, run.rng(0))])[0]
-        options = data.options("convex", "squared", seed, None)
         notes = solver.run.notes
-        return Ordering._of(
-            data,
-            solver.rounder.rules,
-            best.positions,
-            self._relaxed.x,
-            solver.bound,
-            solver.stages[-1:],
-            Notes(notes),
-            options,
-            partial(resolve, data, options, tuple(notes)),
-        )
+        task = Task(solve_task, data, data.options("convex", "squared", seed, None), tuple(notes))
+        solution = best.positions, self._relaxed.x, solver.bound, solver.stages[-1:]
+        return Ordering._of(task, solver.rounder.rules, *solution, Notes(notes))
 
     def __repr__(self) -> str:
         figures = f"value {self.value:,.6g}, lower bound {self.lower_bound:,.6g}"

@@ -7,7 +7,7 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from constraints.rules import Ints, Rules, order_of
 from seriation.errors import InputError, counted, listing, require_whole
 from seriation.inputs import gather_constraints
 from seriation.matrix import label_index
-from seriation.run import Notes, Stage, silenced
+from seriation.run import Notes, Run, Stage, silenced
 from seriation.version import __version__
 
 FORMAT_VERSION = 1
@@ -34,6 +34,15 @@ def plain(value: Any) -> Any:
     except (TypeError, ValueError):
         return str(value)
     return value
+
+
+class Task(NamedTuple):
+    """Data that have been read and checked, the notes made on them, and how to solve for any constraints."""
+
+    solve: Callable[[Task, list[Constraint], Ints | None, Run], Any]
+    data: Any
+    options: dict[str, Any]
+    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,9 +80,14 @@ class Result(ABC):
     notes: list[str]
     stages: list[Stage]
     summary: str
-    options: dict[str, Any]
+    _task: Task
 
     _MEASURE: ClassVar[str]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments that give this result again."""
+        return dict(self._task.options)
 
     @staticmethod
     def _common_fields(
@@ -102,9 +116,12 @@ class Result(ABC):
             "notes": list(notes),
         }
 
-    @abstractmethod
     def _solved_with(self, constraints: list[Constraint], notes: Sequence[str] = ()) -> Self:
-        """The same problem under other constraints, started from this order."""
+        """The same task under other constraints, started from this order."""
+        task = self._task
+        with Run(task.options["seed"], task.options["time_limit"], None) as run:
+            run.notes.add(*task.notes, *notes)
+            return task.solve(task, constraints, self.position.to_numpy(), run)
 
     @abstractmethod
     def _columns(self) -> dict[str, pd.Series]:
