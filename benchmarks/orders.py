@@ -42,7 +42,7 @@ def beside_r(name, similarity, best=None):
         "n": f"{n:,}",
         "Our 2-SUM": f"{value:,.0f}",
         "÷ best published": f"{value / best:.4f}" if best else "",
-        "÷ R's": f"{value / seriation.two_sum(similarity, theirs.value):.4f}" if theirs else "",
+        "÷ R's": f"{value / seriation.two_sum(similarity, theirs.value):.7f}" if theirs else "",
         "Ours": ours,
         "R": f"{theirs.seconds:.2f} s" if theirs else "not run",
         "Speed-up": ratio(theirs, ours) if theirs else "",
