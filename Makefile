@@ -1,0 +1,29 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint notebooks benchmarks
+
+demo: $(VENV)/with-nothing
+	$(BIN)/seriate --example munsingen --constraints docs/munsingen_constraints.txt
+
+test: $(VENV)/with-test
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Runs the notebooks. With STORE=--inplace, their outputs and pictures are stored again.
+notebooks: $(VENV)/with-dev
+	PATH="$(abspath $(BIN)):$$PATH" jupyter execute $(STORE) notebooks/*.ipynb
+
+benchmarks: $(VENV)/with-benchmarks
+	$(BIN)/python -m benchmarks $(SUITES)
+
+$(VENV)/with-%: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter nothing,$*),,[$*])"
+	touch $@
