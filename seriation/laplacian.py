@@ -11,7 +11,7 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import ArpackError, LinearOperator, cg, eigsh, lobpcg, splu
 
-from constraints.rules import Floats, positions_of
+from constraints.rules import Floats, Ints, positions_of
 from seriation.run import Run, silenced
 from seriation.similarity import Similarity, Stored
 
@@ -57,11 +57,19 @@ class Laplacian:
     def _operator(self, function: _Map) -> Any:
         return LinearOperator((self.n, self.n), matvec=function, matmat=function, dtype=float)
 
-    def _sparse_matrix(self) -> Any:
+    def _arranged(self, sweep: Ints, solver: Callable[[Floats, Any], _Map]) -> _Map:
+        """A solver set up on the items in the order of `sweep`, from L's diagonal and the similarity.
+
+        With neighbours close together in memory, it runs several times as fast.
+        """
         assert isinstance(self.similarity, Stored)
-        matrix = sparse.diags_array(self.similarity.degree + self.ridge, format="csr") - self.similarity.matrix
-        matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
-        return matrix
+        place = positions_of(sweep) - 1
+        rows = self.similarity.matrix[sweep]
+        arranged = sparse.csr_array(
+            (rows.data, place.astype(rows.indices.dtype)[rows.indices], rows.indptr), rows.shape
+        )
+        solve = solver(self.similarity.degree[sweep] + self.ridge, arranged)
+        return lambda b: solve(b[sweep])[place]
 
     @cached_property
     def _inverse(self) -> _Map | None:
@@ -77,18 +85,8 @@ class Laplacian:
         work = float(width @ width)
         if work > _QUICK_FACTOR and (work > _LARGEST_FACTOR or self._is_well_connected):
             return None
-        # With neighbours close together in memory, the factorisation runs several times as fast.
-        place = positions_of(sweep) - 1
-        rows = similarity.matrix[sweep]
-        arranged = sparse.csr_array(
-            (rows.data, place.astype(rows.indices.dtype)[rows.indices], rows.indptr), rows.shape
-        )
-        diagonal = similarity.degree[sweep] + self.ridge
-        if width.max() * self.n <= _BAND_EXCESS * similarity.entries:
-            solve = _banded_solver(diagonal, arranged)
-        else:
-            solve = factorize(sparse.diags_array(diagonal, format="csr") - arranged).solve
-        return lambda b: solve(b[sweep])[place]
+        is_banded = width.max() * self.n <= _BAND_EXCESS * similarity.entries
+        return self._arranged(sweep, _banded_solver if is_banded else _sparse_solver)
 
     @property
     def is_factored(self) -> bool:
@@ -109,14 +107,8 @@ class Laplacian:
             return self._by_degree
         if self.is_factored:
             return self.solve
-        import pyamg
-
-        # Plain aggregation, because smoothing it makes the coarse graphs dense when there are long links.
-        levels = pyamg.smoothed_aggregation_solver(
-            sparse.csr_matrix(self._sparse_matrix()), smooth=None, improve_candidates=None, max_coarse=300
-        )
-        cycle = levels.aspreconditioner(cycle="W")
-        return lambda b: _centred(cycle @ _centred(b))
+        cycle = self._arranged(_sweep(self.similarity)[0], _multigrid_cycle)
+        return lambda b: _centred(cycle(_centred(b)))
 
     def solve(self, b: Floats) -> Floats:
         """The centred x with (L + ridge·P) x = P b."""
@@ -212,6 +204,20 @@ def _cholesky_solve(factor: Floats, b: Floats) -> Floats:
         return linalg.cho_solve((factor, True), b, check_finite=False)
     # For one vector, two calls of the level-2 routine are several times as fast as LAPACK's solver.
     return linalg.blas.dtrsv(factor, linalg.blas.dtrsv(factor, b, lower=1), lower=1, trans=1, overwrite_x=1)
+
+
+def _sparse_solver(diagonal: Floats, similarity: Any) -> _Map:
+    return factorize(sparse.diags_array(diagonal, format="csr") - similarity).solve
+
+
+def _multigrid_cycle(diagonal: Floats, similarity: Any) -> _Map:
+    import pyamg
+
+    matrix = sparse.csr_matrix(sparse.diags_array(diagonal, format="csr") - similarity)
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    # Plain aggregation, because smoothing it makes the coarse graphs dense when there are long links.
+    levels = pyamg.smoothed_aggregation_solver(matrix, smooth=None, improve_candidates=None, max_coarse=300)
+    return levels.aspreconditioner(cycle="W").dot
 
 
 def _banded_solver(diagonal: Floats, similarity: Any) -> _Map:

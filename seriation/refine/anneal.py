@@ -17,6 +17,7 @@ from seriation.similarity import Implicit, Similarity, Stored, components_of
 
 _LONGEST_RUN = 40
 _SWAPS_PER_CALL = 300_000
+_CACHED_ITEMS = 2_000
 
 
 class Annealer:
@@ -24,14 +25,21 @@ class Annealer:
 
     An `Implicit` kernel K has no rows to update the gradient with. Since −pᵀKp is concave, its tangent lies
     above it, so holding Kp fixed for one temperature overprices moves and never flatters one.
+
+    Inside, the items of a large sparse problem are numbered as they stand in `outline`. A move then touches
+    memory that lies close together, and costs a fraction of the time.
     """
 
-    def __init__(self, similarity: Similarity, rounder: Rounder, run: Run) -> None:
+    def __init__(self, similarity: Similarity, rounder: Rounder, outline: Ints, run: Run) -> None:
         self.similarity, self.rules, self.run = similarity, rounder.rules, run
-        self._graph = _graph(similarity)
+        self._items = np.arange(similarity.n)
+        if isinstance(similarity, Stored) and similarity.is_sparse and similarity.n > _CACHED_ITEMS:
+            self._items = order_of(outline)
+            self.similarity, self.rules = similarity.subset(self._items), rounder.rules.among(self._items)
+        self._graph = _graph(self.similarity)
         self._guard = Guard.of(without_implied(self.rules))
         windows = rounder.scheduler.windows
-        self._is_free = (windows.earliest != windows.latest)[: similarity.n]
+        self._is_free = (windows.earliest != windows.latest)[self._items]
         self._clusters = self._find_clusters()
         self._typical_degree = float(np.median(self._graph.degree)) or float(self._graph.degree.mean()) or 1.0
 
@@ -46,10 +54,13 @@ class Annealer:
 
     def anneal(self, positions: Ints, heats: Floats, swaps: int, rearrangements: int, rng: np.random.Generator) -> Ints:
         """Cool through `heats`, making so many proposals of each kind in all, and return where it ends."""
-        state = self._state(positions)
-        if len(state.order) < 2:
-            return positions
-        n = len(positions)
+        state = self._state(positions[self._items])
+        if len(state.order) > 1:
+            self._cool(state, heats, swaps, rearrangements, rng)
+        return state.position[order_of(self._items)]
+
+    def _cool(self, state: State, heats: Floats, swaps: int, rearrangements: int, rng: np.random.Generator) -> None:
+        n = self.similarity.n
         calls = max(1, swaps // (len(heats) * _SWAPS_PER_CALL))
         swaps, rearrangements = (work // (calls * len(heats)) for work in (swaps, rearrangements))
         for level, heat in enumerate(heats):
@@ -59,13 +70,12 @@ class Annealer:
             distances = _distances(len(state.order), 2 ** round(math.log2(max(reach, 1))))
             for seeds in rng.integers(2**62, size=(calls, 2)).tolist():
                 if self.run.is_out_of_time():
-                    return state.position[:n]
+                    return
                 common = self._graph, self._guard, state
                 swap_items(*common, distances, heat, swaps, seeds[0])
                 if rearrangements:
                     rearrange_items(*common, self._clusters, distances, _LONGEST_RUN, heat, rearrangements, seeds[1])
             self.run.step("refinement")
-        return state.position[:n]
 
     def _state(self, positions: Ints) -> State:
         n = len(positions)

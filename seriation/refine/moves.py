@@ -70,11 +70,14 @@ def swap_items(
     order, slots, slot_of, position, gradient, moved = state[:6]
     size, is_dense = len(order), len(dense) > 0
     has_hard, has_soft = len(guard.sides) > 0, len(guard.soft) > 0
+    turn, share = seed % size, 1 / size
     for step in range(proposals):
         bits = _mix(seed + step)
         apart = distances[bits & (TABLE - 1)]
         allowed = heat * _THRESHOLDS[(bits >> 12) & (TABLE - 1)]
-        i = ((bits >> 32) * (size - apart)) >> 31
+        # Sweeping along the order keeps the items in the processor's cache, which random places would not.
+        turn = turn + 1 if turn + 1 < size else 0
+        i = int((turn + 0.5) * share * (size - apart))
         a, b = order[i], order[i + apart]
         k = slots[i + apart] - slots[i]
         change = 2 * k * (gradient[a] - gradient[b]) + k * k * (degree[a] + degree[b])

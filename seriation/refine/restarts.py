@@ -20,7 +20,7 @@ _LEVELS = 30
 
 def refine(similarity: Similarity, rounder: Rounder, starts: list[Candidate], run: Run) -> Candidate:
     """The best order that annealing reaches from `starts`, and never a worse one than theirs."""
-    annealer = Annealer(similarity, rounder, run)
+    annealer = Annealer(similarity, rounder, best_of(starts).positions, run)
     n = similarity.n
     runs, swaps = _effort(similarity)
     runs = runs if run.is_thorough else min(runs, 4)

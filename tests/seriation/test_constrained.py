@@ -16,7 +16,7 @@ from support import (
     two_sums,
 )
 
-from constraints import Before, ContradictionError, violated
+from constraints import At, Before, ContradictionError, Together, violated
 from seriation import certify, read_constraints, seriate, synthetic
 
 
@@ -55,6 +55,20 @@ def test_annealing_alone_finds_the_optimum(monkeypatch):
         if len(orders)
     ]
     assert np.mean(hits) >= 0.97
+
+
+def test_renumbering_a_large_problem_changes_no_move(monkeypatch):
+    band, truth = synthetic.band(200, 4, outliers=30)
+    given = [
+        *synthetic.true_pairs(truth, 20),
+        At(truth[50], 51),
+        Together(*truth[90:93]),
+        Before(truth[150], truth[140], weight=0.1),
+    ]
+    plain = seriate(band, given)
+    monkeypatch.setattr("seriation.refine.anneal._CACHED_ITEMS", 0)
+    assert plain.stages[-1].objective < plain.stages[-2].objective
+    assert seriate(band, given).order == plain.order
 
 
 def test_exact_agrees_with_annealing_at_thirteen_items():
