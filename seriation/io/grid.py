@@ -42,16 +42,16 @@ class Grid:
 def read_grid(source: Source) -> Grid:
     if source.is_zip:
         rows, delimiter = workbook_rows(source), None
-        lines = list(range(1, len(rows) + 1))
+        flat, lengths, lines = list(chain.from_iterable(rows)), list(map(len, rows)), list(range(1, len(rows) + 1))
     else:
-        rows, lines, delimiter = _delimited_rows(source)
-    sizes = np.fromiter(map(len, rows), np.int64, len(rows))
-    _require_cells(len(rows) * sizes.max(initial=0), source)
-    flat = list(map(str.strip, chain.from_iterable(rows)))
+        flat, lengths, lines, delimiter = _delimited_cells(source)
+    sizes = np.array(lengths, dtype=np.int64)
+    _require_cells(len(sizes) * sizes.max(initial=0), source)
+    flat = list(map(str.strip, flat))
     if delimiter and "'" in source.text:
         flat = [cell[1:] if cell[:1] == "'" and FORMULA_LIKE.match(cell) else cell for cell in flat]
-    cells = np.full((len(rows), sizes.max(initial=0)), "", dtype=object)
-    cells[np.arange(cells.shape[1]) < sizes[:, None]] = np.array(flat, dtype=object)
+    cells = np.full((len(sizes), sizes.max(initial=0)), "", dtype=object)
+    cells[np.arange(cells.shape[1]) < sizes[:, None]] = np.fromiter(flat, object, len(flat))
     grid = Grid(source, cells, np.array(lines, dtype=np.int64), delimiter).rows((cells != "").any(axis=1))
     if not len(grid.cells):
         raise InputError(f"{source.name} is empty. Give a file that holds the data.")
@@ -64,7 +64,8 @@ def _require_cells(cells: float, source: Source) -> None:
     limits.require_at_most(cells, limits.FILE_CELLS, f"A text table such as {source.name}", instead, "cells")
 
 
-def _delimited_rows(source: Source) -> tuple[list[Any], list[int], str]:
+def _delimited_cells(source: Source) -> tuple[list[str], list[int], list[int], str]:
+    """All the cells in one list, which is much quicker than a list of rows; each row's length and line; the mark."""
     text, delimiter = source.text, source.hints.delimiter
     preamble = re.match(r"(?:(?:sep=(.)|#(?: .*)?|[ \t]*)\n)*", text)
     assert preamble is not None
@@ -75,19 +76,24 @@ def _delimited_rows(source: Source) -> tuple[list[Any], list[int], str]:
     _require_cells(text.count(delimiter) + text.count("\n"), source)
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
+    elif '"' not in text:  # Then splitting does the same as the reader below, in a third of the time.
+        lengths = [line.count(delimiter) + 1 for line in text.split("\n")]
+        cells = text.replace("\n", delimiter).split(delimiter)
+        return cells, lengths, list(range(skipped + 1, skipped + len(lengths) + 1)), delimiter
     # Not strict, since padding may follow a closing quote.
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows, lines, start = [], [], 1
+    cells, lengths, lines, start = [], [], [], 1
     try:
         for row in reader:
             if reader.line_num > start and (text.count('"') % 2 or reader.line_num > start + 20):
                 raise csv.Error("a quotation mark is not closed")
-            rows.append(tuple(row))  # Unlike a list, a tuple of text costs the garbage collector nothing.
+            cells += row
+            lengths.append(len(row))
             lines.append(skipped + start)
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"Cannot read line {skipped + start} of {source.name}: {error}. Correct that line.") from None
-    return rows, lines, delimiter
+    return cells, lengths, lines, delimiter
 
 
 def _delimiter(text: str) -> str:
