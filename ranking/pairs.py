@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -55,9 +56,14 @@ class Pairs:
     def _row_start(self) -> Ints:
         return np.searchsorted(self.a, np.arange(self.n + 1))
 
+    @cached_property
+    def _narrow_indices(self) -> list[Any]:
+        """Within the limits, 32 bits are enough. Products are faster with them, and csgraph would convert to them."""
+        return [self.b.astype(np.int32), self._row_start.astype(np.int32)]
+
     def upper(self, values: Floats) -> sparse.csr_array:
         """The matrix with a value for each pair at (a, b), above the diagonal."""
-        return sparse.csr_array((values, self.b, self._row_start), shape=(self.n, self.n))
+        return sparse.csr_array((values, *self._narrow_indices), shape=(self.n, self.n))
 
     def both_ways(self, forward: Floats, backward: Floats) -> sparse.csr_array:
         """The matrix with `forward` at (a, b) and `backward` at (b, a). Zeros are not stored."""

@@ -22,6 +22,7 @@ from seriation.similarity import Stored
 from seriation.spectral import fiedler, spectral_order
 
 _FORMED_ITEMS = 500
+_THREADED_PAIRS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -106,12 +107,15 @@ def _match_fiedler(pairs: Pairs, is_normalized: bool, run: Run) -> Floats:
     """
     n = pairs.n
     upper = pairs.upper(pairs.net / pairs.meetings)
-    lower = upper.T
+    halves, each = (upper, upper.T), run.map if upper.nnz > _THREADED_PAIRS else map
+
+    def antisymmetric(x: Floats) -> Floats:
+        above, below = each(lambda half: half @ x, halves)
+        return above - below
 
     def varying(x: Floats) -> Floats:
         # With C = I + A for an antisymmetric A, CCᵀ = I − A².
-        once = upper @ x - lower @ x
-        return x - upper @ once + lower @ once
+        return x - antisymmetric(antisymmetric(x))
 
     degree = varying(np.ones(n))
     root = np.sqrt(1 + degree / n**2) if is_normalized else np.ones(n)
