@@ -6,6 +6,8 @@ Numerical libraries are imported only once the arguments have been read, so that
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -154,6 +156,10 @@ class Command(ABC):
         logger, handler = logging.getLogger("seriation"), logging.StreamHandler()
         logger.setLevel(logging.ERROR if self.args.quiet else logging.INFO)
         logger.addHandler(handler)
+        # A fifth of a short run would go to searching the imported libraries for garbage, at the start and the end.
+        thresholds = gc.get_threshold()
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         try:
             return self._run_reporting_errors()
         except KeyboardInterrupt:
@@ -165,6 +171,7 @@ class Command(ABC):
             return 0
         finally:
             logger.removeHandler(handler)
+            gc.set_threshold(*thresholds)
 
     def _run_reporting_errors(self) -> int:
         from constraints import ConstraintError

@@ -23,7 +23,7 @@ from seriation.errors import InputError, SeriationWarning, require_whole
 
 logger = logging.getLogger("seriation")
 
-_Task = TypeVar("_Task")
+_Job = TypeVar("_Job")
 _Outcome = TypeVar("_Outcome")
 _QUIET_SECONDS = 1.5
 
@@ -140,11 +140,11 @@ class Run:
             self._bar.set_description_str(activity, refresh=False)
             self._bar.update()
 
-    def map(self, work: Callable[[_Task], _Outcome], tasks: Iterable[_Task]) -> list[_Outcome]:
+    def map(self, work: Callable[[_Job], _Outcome], jobs: Iterable[_Job]) -> list[_Outcome]:
         """Run compiled work, which releases the interpreter lock, on the available cores."""
         with ThreadPoolExecutor(_cores()) as pool:
             try:
-                return list(pool.map(work, tasks))
+                return list(pool.map(work, jobs))
             except BaseException:
                 self._is_interrupted = True
                 raise
@@ -163,7 +163,6 @@ def progress_bar(progress: bool | None, **options: Any) -> Any:
 
 @cache
 def _cores() -> int:
-
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     # joblib and cluster schedulers tell their workers their share through this variable.
     share = os.environ.get("OMP_NUM_THREADS", "")
