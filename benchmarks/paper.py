@@ -45,7 +45,9 @@ def draw(curves, ylabel, name):
     figure = Figure(figsize=(3.8 * len(curves), 3.8), layout="constrained")
     for ax, (xlabel, table) in zip(figure.subplots(1, len(curves)), curves.items(), strict=True):
         for method, (colour, line) in zip(table, STYLES, strict=True):
-            ax.plot(table.index, table[method], line, color=colour, label=method)
+            # On a full schedule the point score coincides with Bradley-Terry, and must show from under it.
+            ax.plot(table.index, table[method], line, color=colour, label=method, linewidth=4 if line == ":" else 1.5)
+        ax.locator_params(axis="x", nbins=5, integer=True)
         ax.set(xlabel=xlabel, ylabel=ylabel)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False)
     RESULTS.mkdir(exist_ok=True)
