@@ -35,6 +35,13 @@ class Whole(NamedTuple):
     groups: list[Group]
     parts: list[Group]
 
+    @property
+    def is_possible(self) -> bool:
+        """Whether every group is contiguous in the one sequence that their overlaps allow."""
+        place = {item: k for k, item in enumerate(item for part in self.parts for item in part)}
+        spans = ([place[item] for item in group] for group in self.groups)
+        return all(max(span) - min(span) < len(span) for span in spans)
+
     def ends(self, direction: int) -> dict[Group, int]:
         """Each group's last place, counted from the start of the whole when that runs in this direction."""
         parts = self.parts[::direction]

@@ -44,7 +44,10 @@ class Scheduler:
         """The polynomial tests. They miss no contradiction unless there are gaps or groups."""
         if self.arcs.depth is None:
             return True
-        return not self._only_precedence and not (self.windows.is_consistent and self.windows.have_room())
+        if self._only_precedence:
+            return False
+        has_room = self.windows.is_consistent and self.windows.have_room()
+        return not (has_room and all(whole.is_possible for whole in self._wholes))
 
     def near(
         self, wish: NDArray[np.number], *, lean: float = 0.5, attempts: int = 4, deadline: float = np.inf

@@ -166,3 +166,16 @@ def test_implied_pairs_are_dropped():
     pairs = [Before(a, b) for a in range(8) for b in range(a + 1, 8) if b - a != 2] + [Before(0, 1)]
     kept = without_implied(Rules.compile(pairs, range(8)))
     assert [pairs[k] for k in kept.owner] == [Before(a, a + 1) for a in range(7)]
+
+
+def test_overlapping_groups_alone_are_decided_without_search(monkeypatch):
+    monkeypatch.delattr("constraints.consistency.search")
+    rng, refused = np.random.default_rng(0), 0
+    for _ in range(150):
+        groups = [Together(*rng.choice(7, rng.integers(2, 6), replace=False).tolist()) for _ in range(rng.integers(5))]
+        if len(feasible_orders(groups, 7)):
+            check(groups, range(7))
+        else:
+            refused += 1
+            assert not len(feasible_orders(conflict_of(groups, range(7)).conflict, 7))
+    assert refused > 20
