@@ -14,7 +14,7 @@ import numpy as np
 from constraints.rules import Ints
 from seriation import limits
 from seriation.errors import InputError, counted
-from seriation.io.numbers import is_number, is_text
+from seriation.io.numbers import TICKS, is_number, is_text
 from seriation.io.source import Source
 from seriation.io.workbook import workbook_rows
 
@@ -112,6 +112,13 @@ def _delimiter(text: str) -> str:
     return " " if 2 * marked < len(sample) and clean_cells(" ") > 2 * clean_cells(best) else best
 
 
+def _groups_headings(top: Any) -> bool:
+    """Whether the first row only names groups of columns: it has gaps, and the next row is words above numbers."""
+    if len(top) < 4 or not (top[0, 1:] == "").any() or not all(map(is_text, top[1, 1:])):
+        return False
+    return any(all(map(is_number, column[2:])) and column[1] not in TICKS for column in top.T[1:])
+
+
 def _without_margins(grid: Grid) -> Grid:
     """Drop the titles above the table and the notes below it, saying so."""
     cells, lines = grid.cells, grid.lines
@@ -132,6 +139,7 @@ def _without_margins(grid: Grid) -> Grid:
         is_prose(first) or (extent[first] == 2 and extent[first + 1 :].min() > 3 and is_text(cells[first, left + 1]))
     ):
         first += 1
+    first += _groups_headings(cells[first : first + 50, filled.any(axis=0)])
     last = len(cells)
     if len(gaps) and first < gaps[-1] and len(gaps) < len(cells) / 2 and all(map(is_prose, range(gaps[-1], last))):
         last = gaps[-1]
@@ -139,7 +147,7 @@ def _without_margins(grid: Grid) -> Grid:
         last -= 1
     for row in [*range(first), *range(last, len(cells))]:
         grid.source.notes.add(
-            f"Skipped line {lines[row]} of {grid.source.name} as a title or note: {cells[row, left][:50]!r}."
+            f"Skipped line {lines[row]} of {grid.source.name} as a title or note: {' '.join(filter(None, cells[row]))[:50]!r}."
         )
     grid = grid.rows(slice(first, last))
     size = grid.cells[0, left]

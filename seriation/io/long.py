@@ -48,7 +48,12 @@ def _named_layout(records: Records) -> tuple[str, int, int] | None:
         are_items = width == 2 and any(
             (cells == letter).any() for cells in records.columns if cells.dtype == object for letter in letters
         )
-        if not letters or (width <= 3 and not are_items and (has_amount or _holds_text(records.columns[ends[0]]))):
+        is_plain = (
+            (has_amount or _holds_text(records.columns[ends[0]]))
+            if width <= 3
+            else _holds_text(records.columns[ends[1]])
+        )
+        if not letters or (is_plain and not are_items):
             return "edges", *ends
     item, feature = records.find(_ITEMS), records.find(_FEATURES)
     if item is not None and feature is not None and (width == 2 or has_amount or _repeats(records.columns[item])):

@@ -157,6 +157,17 @@ def test_edge_lists_and_ticks(saved):
     assert list(cells(saved("no,who,pin,bead\n1,a,1,0\n2,b,0,1"), columns={"item": "who"})) == ["a", "b"]
 
 
+@pytest.mark.parametrize(
+    ("above", "heading", "remark", "note"),
+    [("Sites,,Link\n", "", "", "'Sites Link'"), ("", ",Remarks", ",checked", "not used: Remarks")],
+    ids=["grouped headings", "remarks"],
+)
+def test_an_edge_list_keeps_its_weights_whatever_surrounds_them(saved, above, heading, remark, note):
+    result = seriate(saved(f"{above}a,b,weight{heading}\nP,Q,5{remark}\nP,R,1{remark}\nR,Q,3{remark}"))
+    assert (result.order, result.two_sum) == (["P", "Q", "R"], 5 + 3 + 4)
+    assert any(note in line for line in result.notes)
+
+
 def test_hints(saved):
     assert cells(saved(CLEAN), transpose=True) == EXPECTED.T.to_dict("index")
     assert cells(saved("g,note,x\na,odd,1\nb,,2"), ignore=["note"]) == {"a": {"x": 1}, "b": {"x": 2}}
