@@ -146,9 +146,8 @@ def _without_margins(grid: Grid) -> Grid:
     while last > first + 1 and is_prose(last - 1) and _FOOTNOTE.match(cells[last - 1, left]):
         last -= 1
     for row in [*range(first), *range(last, len(cells))]:
-        grid.source.notes.add(
-            f"Skipped line {lines[row]} of {grid.source.name} as a title or note: {' '.join(filter(None, cells[row]))[:50]!r}."
-        )
+        text = " ".join(filter(None, cells[row]))
+        grid.source.notes.add(f"Skipped line {lines[row]} of {grid.source.name} as a title or note: {text[:50]!r}.")
     grid = grid.rows(slice(first, last))
     size = grid.cells[0, left]
     if extent[first] == 1 and len(grid.cells) > 2 and size == str(len(grid.cells) - 1) and extent[first + 1] > 2:
