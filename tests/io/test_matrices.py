@@ -209,7 +209,6 @@ def test_hints(saved):
         ("%%MatrixMarket matrix coordinate real general\n3 3 99999999999\n1 1 1\n", "declares"),
         ("a," * 40_000 + "x\n" + "x,1\n" * 40_000, "limited to"),
     ],
-    ids=lambda value: ascii(value)[:30],
 )
 def test_doubtful_files_get_a_message(content, message, saved):
     with pytest.raises(InputError, match=message):
