@@ -12,6 +12,7 @@ from constraints import At, Chain, Gap, Together, Within, check
 from ranking.metrics import kendall_tau
 from seriation import synthetic
 
+# The lowest values that separate prototypes reached. They are neither published nor proven optimal.
 BEST_KNOWN = {
     "psych24": 6_051.094,
     "munsingen": 26_942,
@@ -41,7 +42,7 @@ def beside_r(name, similarity, best=None):
         "Input": name,
         "n": f"{n:,}",
         "Our 2-SUM": f"{value:,.0f}",
-        "÷ best published": f"{value / best:.4f}" if best else "",
+        "÷ best known": f"{value / best:.4f}" if best else "",
         "÷ R's": f"{value / seriation.two_sum(similarity, theirs.value):.7f}" if theirs else "",
         "Ours": ours,
         "R": f"{theirs.seconds:.2f} s" if theirs else "not run",
