@@ -236,12 +236,14 @@ class Command(ABC):
         # Everything is made before anything is written, so that a failure leaves the old files as they were.
         for name, content in self.files(result, stability).items():
             write_file(name, content)
-        if args.json or args.output is None:
-            self._print(result, stability)
-        if not args.quiet:
-            lines = [f"Read {result.summary}.", f"{result._headline()}."]
-            lines += [f"{stability._headline()}."] if stability else []
-            print(*lines, *(f"Note: {note}" for note in result.notes), sep="\n", file=sys.stderr)
+        try:
+            if args.json or args.output is None:
+                self._print(result, stability)
+        finally:  # Someone who reads only the first rows, through `head`, needs the notes as much as anyone.
+            if not args.quiet:
+                lines = [f"Read {result.summary}.", f"{result._headline()}."]
+                lines += [f"{stability._headline()}."] if stability else []
+                print(*lines, *(f"Note: {note}" for note in result.notes), sep="\n", file=sys.stderr)
 
     def seconds_to_certify(self) -> float:
         """What is left of the time limit, or a minute if there is none."""

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -105,6 +106,15 @@ def test_modules_run_and_read_standard_input():
     assert done.stdout.startswith("position,item,score,strength\n1,b,")
     failed = subprocess.run([sys.executable, "-m", "seriation", "-"], input="", capture_output=True, text=True)
     assert failed.returncode == 2 and "empty" in failed.stderr and "Traceback" not in failed.stderr
+
+
+def test_the_summary_arrives_when_the_reader_of_the_order_has_left():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "ranking", "-", "--method", "point-score"]
+    with open(writer, "w") as pipe:
+        done = subprocess.run(command, input="winner,loser\nb,a\n", stdout=pipe, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 0 and "Ranking of 2 items" in done.stderr and "Error" not in done.stderr
 
 
 @pytest.mark.parametrize(
