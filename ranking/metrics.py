@@ -9,13 +9,13 @@ import numpy as np
 from constraints.rules import Ints, positions_of
 from ranking.comparisons import as_comparisons
 from seriation.errors import require_whole
-from seriation.scores import indices_of
+from seriation.scores import indices_of, labels_of
 
 __all__ = ["kendall_tau", "max_displacement", "top_k_upsets", "upsets"]
 
 
 def _positions_in(order: Any, other: Any) -> Ints:
-    return positions_of(indices_of(order, list(getattr(other, "order", other))))
+    return positions_of(indices_of(order, labels_of(other)))
 
 
 def kendall_tau(order: Any, other: Any) -> float:

@@ -16,7 +16,7 @@ from seriation import drawing
 from seriation.drawing import BLUE, GREY, SKY, VERMILION, axes_or_new, label_ticks, short
 from seriation.errors import InputError, counted
 from seriation.measures import scaled_rows
-from seriation.scores import indices_of
+from seriation.scores import indices_of, labels_of
 
 if TYPE_CHECKING:
     from seriation.ordering import Ordering
@@ -133,7 +133,7 @@ def side_by_side(first: Any, second: Any, ax: Any = None, *, names: tuple[str, s
     from matplotlib.collections import LineCollection
 
     ax = axes_or_new(ax, 6, 7)
-    left = list(getattr(first, "order", first))
+    left = labels_of(first)
     origin, n = indices_of(second, left), len(left)
     shown = np.unique(np.linspace(0, n - 1, min(n, drawing.MOST_PIXELS)).astype(int))
     lines = [[(0, int(origin[k]) + 1), (1, k + 1)] for k in shown.tolist()]

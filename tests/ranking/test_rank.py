@@ -207,3 +207,12 @@ def test_ties_counts_and_fractions():
 def test_bad_input_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_a_series_of_positions_is_not_mistaken_for_a_list_of_labels():
+    games = [("b", "c"), ("a", "b"), ("c", "d")]
+    first, second = rank(games), rank(sorted(games))
+    assert metrics.kendall_tau(first.position, second.position) == pytest.approx(1)
+    assert metrics.max_displacement(first.position, "abdc") == 1
+    with pytest.raises(InputError, match="pass its index"):
+        metrics.kendall_tau(first.strength, second.strength)
