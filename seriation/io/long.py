@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -20,26 +22,39 @@ _ROLES = {"long": ("item", "feature", "count"), "edges": ("a", "b", "weight")}
 _ENDS = [("source", "target"), ("from", "to"), ("row", "col"), ("row", "column"), ("i", "j"), ("u", "v"), ("a", "b")]
 _ITEMS = ("item", "grave", "site", "context", "assemblage", "sample", "unit", "tomb", "object", "id")
 _FEATURES = ("feature", "type", "artefact", "artifact", "find", "species", "taxon", "trait", "variable")
-_DISTANCES = ("distance", "dist", "dissimilarity", "km", "miles")
-_AMOUNTS = (
-    "count",
-    "weight",
-    "value",
-    "n",
-    "similarity",
-    *_DISTANCES,
-    "frequency",
-    "freq",
-    "quantity",
-    "abundance",
-    "number",
-    "w",
-)
+_AMOUNTS = ("count", "weight", "value", "n", "similarity", "frequency", "freq", "quantity", "abundance", "number", "w")
+_DISTANCE = re.compile(r".*(distance|dissimilarity).*|dist([ck]?m|mi|miles)?|km|miles")
+_NUMBERING = re.compile(r".+(id|no|nr|num|number)")
+
+
+def _amount_column(records: Records) -> int | None:
+    distances = [name for name in map(key, records.headings) if _DISTANCE.fullmatch(name)]
+    return records.find([*_AMOUNTS[:5], *distances, *_AMOUNTS[5:]])
+
+
+def _guessed_amount(records: Records, ends: tuple[int, int], meaning: str) -> int | None:
+    """The only other column of numbers, unless it numbers the rows."""
+    numeric = [
+        k
+        for k, (heading, cells) in enumerate(zip(records.headings, records.columns, strict=True))
+        if k not in ends
+        and is_number(cells[0])
+        and not is_called_labels(heading)
+        and not (_NUMBERING.fullmatch(key(heading)) and not _repeats(cells))
+    ]
+    if len(numeric) != 1:
+        return None
+    if not str(heading := records.headings[numeric[0]]).isdecimal():
+        records.notes.warn(
+            f"The column {heading!r} of {records.name} was read as {meaning}. If it is not that, leave it out "
+            "(--ignore). If it is, say so with `columns` (--columns), or call it 'count' or 'weight'."
+        )
+    return numeric[0]
 
 
 def _named_layout(records: Records) -> tuple[str, int, int] | None:
     width = len(records.columns)
-    has_amount = width > 2 and records.find(_AMOUNTS) is not None
+    has_amount = width > 2 and _amount_column(records) is not None
     stems = [name[:-1] for name in map(key, records.headings) if len(name) > 3 and name[-1] in "1a"]
     ends = records.find_pair([*_ENDS, *((stem + a, stem + b) for stem in stems for a, b in ("12", "ab"))])
     if ends and (width == 2 or has_amount):
@@ -140,14 +155,11 @@ def matrix_from_records(records: Records, hints: Hints) -> Matrix:
     layout = next((name for name, roles in _ROLES.items() if chosen.keys() & roles[:2]), layout)
     first, second = chosen.get("item", chosen.get("a", first)), chosen.get("feature", chosen.get("b", second))
     layout = hints.layout if hints.layout != "auto" else layout or _layout_by_overlap(records, first, second)
-    others = [k for k in range(len(records.columns)) if k not in (first, second)]
-    amount = chosen.get("count", chosen.get("weight", records.find(_AMOUNTS)))
-    numeric = [k for k in others if is_number(records.columns[k][0]) and not is_called_labels(records.headings[k])]
-    if amount is None and len(numeric) == 1:
-        amount = numeric[0]
+    amount = chosen.get("count", chosen.get("weight", _amount_column(records)))
+    if amount is None:
+        meaning = "the counts" if layout == "long" else "similarities, larger for more alike"
+        amount = _guessed_amount(records, (first, second), meaning)
     used = [records.headings[k] for k in (first, second, amount) if k is not None]
-    if unused := [records.headings[k] for k in others if k != amount]:
-        records.notes.add(f"These columns of {records.name} were not used: {listing(unused)}.")
 
     if layout == "long":
         (rows, (a,)), (columns, (b,)) = records.encode(first), records.encode(second)
@@ -157,6 +169,7 @@ def matrix_from_records(records: Records, hints: Hints) -> Matrix:
         columns, values = rows, records.amounts(None) if amount is None else records.numbers(amount)
         if np.isnan(values).any():
             raise InputError(f"There is no weight in {records.place(int(np.isnan(values).argmax()))}. Fill it in.")
+    records.note_unused()
     note_lookalikes(rows, records.notes)
     entries = sparse.csr_array((values, (a, b)), shape=(len(rows), len(columns)))
     if repeats := len(records) - entries.nnz:
@@ -166,7 +179,7 @@ def matrix_from_records(records: Records, hints: Hints) -> Matrix:
     if layout == "edges":
         # A pair listed both ways counts once. If the two disagree, the check of symmetry will say so.
         entries = sparse.csr_array(entries + entries.T - entries.T * (entries != 0))
-        kind = "distances" if amount is not None and key(records.headings[amount]) in _DISTANCES else "graph"
+        kind = "distances" if amount is not None and _DISTANCE.fullmatch(key(records.headings[amount])) else "graph"
     summary = f"{counted(len(records), 'edge' if layout == 'edges' else 'row')} from the columns {listing(used)}"
     return Matrix(entries, rows, columns, kind, records.name, summary=summary, notes=records.notes)
 

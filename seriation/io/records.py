@@ -31,7 +31,10 @@ def names_total(label: Any) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """Columns of cells. Those of a file are text, and those of a DataFrame are whatever it held."""
+    """Columns of cells. Those of a file are text, and those of a DataFrame are whatever it held.
+
+    A column counts as used once it has been taken through `cells`, as `numbers` and `encode` do.
+    """
 
     name: str
     headings: list[Hashable]
@@ -41,6 +44,7 @@ class Records:
     is_file: bool = False
     decimal: str | None = None
     delimiter: str | None = ","
+    used: set[int] = field(default_factory=set)
 
     @classmethod
     def of_grid(cls, grid: Grid, *, header: bool = True) -> Records:
@@ -86,7 +90,7 @@ class Records:
         last = [column[-1] for column in self.columns] if len(self) > 1 else []
         if not any(map(names_total, last)) or not any(cell in ("", None) for cell in last):
             return self
-        for values in (self.numbers(k) for k, cell in enumerate(last) if is_number(cell)):
+        for values in (replace(self, used=set()).numbers(k) for k, cell in enumerate(last) if is_number(cell)):
             if not np.isclose(np.nansum(values[:-1]), values[-1]):
                 return self
         self.notes.add(f"Dropped {self.place(-1)}, which holds the sums of the others.")
@@ -127,6 +131,18 @@ class Records:
             found[role] = column
         return found
 
+    def cells(self, column: int) -> Any:
+        self.used.add(column)
+        return self.columns[column]
+
+    def unused(self) -> list[int]:
+        """The columns that hold something, and that no reader has taken."""
+        return [k for k in range(len(self.columns)) if k not in self.used and not self.is_blank(k).all()]
+
+    def note_unused(self) -> None:
+        if names := [str(self.headings[k]) or "(no heading)" for k in self.unused()]:
+            self.notes.add(f"These columns of {self.name} were not used: {listing(names, 10)}.")
+
     def is_blank(self, column: int) -> Any:
         cells = self.columns[column]
         return pd.isna(cells) | (cells == "") if cells.dtype == object else np.zeros(len(cells), dtype=bool)
@@ -138,11 +154,7 @@ class Records:
             return f"column {self.headings[column]!r}, {self.place(row)}"
 
         values = to_numbers(
-            self.columns[column],
-            place,
-            decimal=self.decimal,
-            delimiter=self.delimiter,
-            spelled=dict.fromkeys(blanks, ""),
+            self.cells(column), place, decimal=self.decimal, delimiter=self.delimiter, spelled=dict.fromkeys(blanks, "")
         )
         if np.isinf(values).any():
             raise InputError(f"The number in {place(int(np.isinf(values).argmax()))} is infinite. Correct it.")
@@ -182,7 +194,7 @@ class Records:
                     f"Column {self.headings[column]!r} has no label in {self.place(int(blank.argmax()))}. "
                     "Fill it in, or remove the row."
                 )
-        parts = [self.columns[column] for column in columns]
+        parts = [self.cells(column) for column in columns]
         cells = np.empty((len(self), len(parts)), parts[0].dtype if len({p.dtype for p in parts}) == 1 else object)
         for k, part in enumerate(parts):
             cells[:, k] = part

@@ -36,6 +36,8 @@ def _total_row(matrix: Matrix, axis: str) -> int | None:
         for k, label in enumerate(labels)
         if isinstance(label, str) and (names_total(label) or label == "All" or key(label).startswith("total"))
     ]
+    if not named and key(labels[-1]) in ("n", "count"):
+        named = [len(labels) - 1]
     for row in named or [len(labels) - 1]:
         stated = values[row]
         if not named and (len(labels) < 4 or (stated > 1).sum() < 3):

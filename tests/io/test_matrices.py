@@ -12,7 +12,7 @@ from support import shared
 
 import ranking
 from constraints import ConstraintError
-from seriation import InputError, read, read_constraints, seriate
+from seriation import InputError, SeriationWarning, read, read_constraints, seriate
 from seriation.inputs import as_matrix
 
 CLEAN = "grave,pin,Bügel,bead\n007,1.5,0,2\nNA,0,1200,1\n1e5,3,1,0\n1100+,1,0,4\n"
@@ -166,6 +166,23 @@ def test_an_edge_list_keeps_its_weights_whatever_surrounds_them(saved, above, he
     result = seriate(saved(f"{above}a,b,weight{heading}\nP,Q,5{remark}\nP,R,1{remark}\nR,Q,3{remark}"))
     assert (result.order, result.two_sum) == (["P", "Q", "R"], 5 + 3 + 4)
     assert any(note in line for line in result.notes)
+
+
+@pytest.mark.parametrize("heading", ["distance_km", "Distance (m)", "dist_km", "Bray-Curtis dissimilarity"])
+def test_distances_are_known_by_their_heading(heading, saved):
+    assert seriate(saved(f"a,b,{heading}\nx,y,1\ny,z,1\nx,z,5")).order == ["x", "y", "z"]
+
+
+def test_a_number_beside_a_long_table_is_not_silently_a_count(saved):
+    rows = "\n1,A,p\n2,A,q\n3,B,q"
+    assert cells(saved("find_no,grave,type" + rows)) == {"A": {"p": 1, "q": 1}, "B": {"p": 0, "q": 1}}
+    with pytest.warns(SeriationWarning, match="'depth'.*read as the counts"):
+        read(saved("depth,grave,type" + rows))
+
+
+def test_a_last_column_called_n_is_a_total_only_if_the_sums_agree(saved):
+    text = "grave,pin,bead,ring,n\nA,1,1,0,2\nB,0,1,1,2\nC,0,0,1,1\nD,1,0,0,1\nE,1,0,0,"
+    assert [read(saved(text + last)).shape[1] for last in "10"] == [3, 4]
 
 
 def test_hints(saved):
