@@ -14,6 +14,7 @@ from seriation import limits
 from seriation.errors import InputError, counted
 from seriation.matrix import Matrix, where
 from seriation.measures import without_diagonal
+from seriation.run import Notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +106,32 @@ def from_outcome_matrix(matrix: Matrix) -> Results:
 def from_any_matrix(matrix: Matrix) -> Results:
     """Outcomes if some entry is negative, and otherwise counts of wins."""
     is_signed = where(matrix.values, lambda entries: entries < 0)
-    return from_outcome_matrix(matrix) if is_signed else from_win_matrix(matrix)
+    return from_outcome_matrix(matrix) if is_signed else from_win_matrix(_with_both_triangles(matrix))
+
+
+def _with_both_triangles(matrix: Matrix) -> Matrix:
+    """Win rates are often given for one triangle alone. Read as counts, the rows would never lose."""
+    aligned = matrix.aligned() or matrix
+    values, n = aligned.values, matrix.values.shape[0]
+    if sparse.issparse(values) or values.shape != (n, n):
+        return matrix
+    upper = ~np.tri(n, dtype=bool)
+    for empty in (upper, upper.T):
+        if (values[empty] > 0).any() or not (values.T[empty] > 0).any():
+            continue
+        given = values.T[empty & ~np.isnan(values.T)]
+        notes, is_blank = Notes(matrix.notes), np.isnan(values[empty]).all()
+        are_rates = given.max() <= 1 and (given % 1).any()
+        if is_blank and are_rates:
+            notes.warn(f"One triangle of {matrix.source} is blank, so the other was read as each row's share of wins.")
+            return replace(aligned, values=np.where(empty, 1 - values.T, values), has_blanks=True, notes=notes)
+        if is_blank or are_rates:
+            notes.warn(
+                f"One triangle of {matrix.source} holds no wins, so no pair has a win on each side. "
+                "If the other holds rates or percentages of wins, fill in both."
+            )
+            return replace(matrix, notes=notes)
+    return matrix
 
 
 def from_contests(

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ranking.io.outcomes import UNPLAYED
-from ranking.io.verdicts import OUTCOMES, draws_among_wins, refuse_bare_number, told_pair, verdicts
+from ranking.io.verdicts import OUTCOMES, draws_among_wins, refuse_bare_number, score_columns, told_pair, verdicts
 from ranking.results import Results, from_contests
-from seriation.errors import InputError, counted, listing
-from seriation.io.numbers import is_text
+from seriation.errors import InputError, counted, listing, listing_at
+from seriation.io.numbers import is_number, is_text
 from seriation.io.records import Records, key, note_lookalikes
 
 ROLES = ("winner", "loser", "count", "a", "b", "score_a", "score_b", "outcome", "margin", "event", "item", "place")
@@ -32,7 +32,9 @@ _SIDES = [
     *(("team", "opponent"), ("player", "opponent"), ("first", "second"), ("a", "b"), ("x", "y")),
 ]
 _COUNTS = ("count", "weight", "n", "times", "wins", "frequency", "freq")
-_EVENTS = ("event", "contest", "race", "competition", "tournament", "round", "voter", "judge")
+_MAY_COUNT = re.compile(r".*(count|votes|battles|games|matches|comparisons|times|wins)|size|total|num|freq.*")
+_DRAWS = re.compile(r"(n|num)?(ties?|tied|draws?|drawn)(bothbad)?|bothbad")
+_EVENTS = ("event", "contest", "race", "competition", "tournament", "round", "voter", "judge", "task", "benchmark")
 _ENTRANTS = ("item", "name", "player", "driver", "athlete", "competitor", "coder", "model", "team")
 _PLACES = ("place", "rank", "position", "finish")
 
@@ -55,10 +57,19 @@ def results_from_records(records: Records, columns: Mapping[str, Any]) -> Result
         for role, names in (("event", _EVENTS), ("item", _ENTRANTS), ("place", _PLACES))
     ]
     is_told_sides = roles.keys() & {"winner", "loser", "a", "b"}
-    if None not in contest and not is_told_sides and ("place" in roles or not records.find_pair(_WINNERS + _SIDES)):
+    has_sides = records.find_pair(_WINNERS + _SIDES)
+    if None not in contest and not is_told_sides and ("place" in roles or not has_sides):
         results = _contests(records, *(column for column in contest if column is not None))
+    elif None not in contest[1:] and len(records.columns) == 3 and not roles and not has_sides:
+        _, item, place = (None if k is None else records.headings[k] for k in contest)
+        event = next(heading for heading in records.headings if heading not in (item, place))
+        raise InputError(
+            f"If each {event!r} in {records.name} is a contest, say so with --columns event={event},item={item},"
+            f"place={place} (in Python, as keywords of Comparisons.from_frame). If not, name the two sides."
+        )
     else:
         results = _matches(records, roles)
+    records.note_unused()
     note_lookalikes(results.labels, records.notes)
     return replace(results, notes=(*records.notes, *results.notes))
 
@@ -105,16 +116,42 @@ def _matches(records: Records, roles: dict[str, int]) -> Results:
         ):
             refuse_bare_number(records, sides)
         how = f"{names[0]} beat {names[1]}"
-    elif not roles.keys() - {"a", "b"} and (
-        tallies := records.find_pair([("win1", "win2"), ("wins1", "wins2"), ("winsa", "winsb")])
-    ):
+    elif not roles.keys() - {"a", "b"} and (tallies := _tallies(records, sides)):
         counts = np.concatenate([records.amounts(column) for column in tallies])
-        return Results.of(labels, np.r_[a, b], np.r_[b, a], 1, counts, origin="from each side's number of wins")
+        if idle := (~counts.reshape(len(tallies), -1).any(axis=0)).sum():
+            records.notes.add(f"No win or draw is counted in {counted(idle, 'row')} of {records.name}.")
+        outcome = np.repeat([1, -1, *[0] * (len(tallies) - 2)], len(a))
+        origin = f"wins, losses{' and draws' * (len(tallies) > 2)} from {listing_at(records.headings, tallies)}"
+        return Results.of(labels, np.tile(a, len(tallies)), np.tile(b, len(tallies)), outcome, counts, origin=origin)
     else:
         outcome, how = verdicts(records, roles, sides, count)
-    how += "" if count is None else f", counts from {records.headings[count]}"
+    if count is None:
+        _warn_of_counts(records)
+    else:
+        how += f", counts from {records.headings[count]}"
     noun = "match" if re.search("home|team", key(names[0])) else "comparison"
     return Results.of(labels, a, b, outcome, records.amounts(count), noun=noun, origin=how)
+
+
+def _tallies(records: Records, sides: tuple[int, int]) -> list[int]:
+    """The columns that count each side's wins, and then any that count draws."""
+    marks = [tuple(key(records.headings[side]) for side in sides), ("a", "b"), ("1", "2")]
+    forms = [(form.format(a), form.format(b)) for a, b in marks for form in ("wins{}", "{}wins")]
+    wins = records.find_pair([*forms, ("win1", "win2"), ("wins", "losses")])
+    # Beside a verdict on each row, these would be the sides' records so far.
+    if wins is None or records.find(("winner", "loser", *OUTCOMES[:4])) is not None or score_columns(records, sides):
+        return []
+    return [*wins, *(k for k, heading in enumerate(records.headings) if _DRAWS.fullmatch(key(heading)))]
+
+
+def _warn_of_counts(records: Records) -> None:
+    for k in records.unused():
+        if _MAY_COUNT.fullmatch(key(name := records.headings[k])) and is_number(records.columns[k][0]):
+            records.notes.warn(
+                f"Each row of {records.name} was counted once. If {name!r} says how often it happened, pass "
+                f"--columns count={name} (in Python, as a keyword of Comparisons.from_frame)."
+            )
+            return
 
 
 def _is_name(cell: str) -> bool:

@@ -21,7 +21,7 @@ _SCORE = re.compile(r"(\d+)\s*[-–:]\s*(\d+)")
 
 def outcomes_of(records: Records, column: int, sides: tuple[int, int], *, is_told: bool = False) -> tuple[Floats, str]:
     """The outcomes, and how the column was read."""
-    cells, heading = records.columns[column], records.headings[column]
+    cells, heading = records.cells(column), records.headings[column]
     codes, distinct = pd.factorize(cells)
     texts = [str(cell).strip().lower() for cell in distinct] + [""]
     is_unplayed = np.array([text in UNPLAYED for text in texts])[codes]

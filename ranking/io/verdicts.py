@@ -15,6 +15,8 @@ from seriation.io.records import Records, key
 
 OUTCOMES = ("result", "ftr", "outcome", "res", "ftscore", "score", "ft")
 _SCORES = [("fthg", "ftag"), ("hg", "ag"), ("gf", "ga")]
+_WON = ("won", "win", "wonby", "victor", "better", "best", "chosen", "choice", "preferred", "preference", "vote")
+_LOST = ("lost", "beaten", "defeated", "eliminated", "worse", "worst", "rejected")
 _SCORE_WORD = re.compile(r"scores?|goals?|points|pts|runs")
 
 Verdicts = tuple[Floats, str]
@@ -36,14 +38,14 @@ def verdicts(records: Records, roles: dict[str, int], sides: tuple[int, int], co
     if (outcome := roles.get("outcome", records.find(["winner"]))) is not None:
         return outcomes_of(records, outcome, sides, is_told="outcome" in roles)
     if (loser := records.find(["loser"])) is not None:
-        return -outcomes_of(records, loser, sides)[0], f"losers named in {records.headings[loser]}"
+        return _by_loser(records, loser, sides)
     suffixes = [tuple(key(records.headings[side]) for side in sides), ("a", "b"), ("1", "2")]
     if flags := records.find_pair((f"winner{a}", f"winner{b}") for a, b in suffixes):
         return _one_hot(records, flags), f"winners flagged in {listing_at(records.headings, flags)}"
     outcome = records.find(OUTCOMES[:4])
     if outcome is None and (outcome := records.find(OUTCOMES)) is not None:
         outcome = outcome if is_text(records.columns[outcome][0]) else None
-    scores = records.find_pair(_SCORES) or _score_columns(records, sides)
+    scores = score_columns(records, sides)
     if scores and not (outcome is not None and is_text(records.columns[scores[0]][0])):
         return _checked(records, _by_scores(records, scores), outcome, sides)
     if outcome is not None:
@@ -59,11 +61,15 @@ def draws_among_wins(records: Records, sides: tuple[int, int]) -> Floats:
         return 1.0 - (np.nan_to_num(records.numbers(flag)) != 0)
     if (outcome := records.find(OUTCOMES[:4])) is not None:
         return np.array(
-            [key(cell) not in ("draw", "drawn", "tie", "tied", "d") for cell in records.columns[outcome]], float
+            [key(cell) not in ("draw", "drawn", "tie", "tied", "d") for cell in records.cells(outcome)], float
         )
     if scores := records.find_pair((f"winner{word}", f"loser{word}") for word in ("score", "goals")):
         return 1.0 - (records.numbers(scores[0], UNPLAYED) == records.numbers(scores[1], UNPLAYED))
     return np.ones(len(records))
+
+
+def _by_loser(records: Records, column: int, sides: tuple[int, int]) -> Verdicts:
+    return -outcomes_of(records, column, sides)[0], f"losers named in {records.headings[column]}"
 
 
 def _by_margin(records: Records, column: int) -> Verdicts:
@@ -98,7 +104,16 @@ def _by_shape(records: Records, sides: tuple[int, int], count: int | None) -> Ve
     if are_numbers == [True, True] and str(records.headings[others[0]]).isdecimal():
         return _by_scores(records, (others[0], others[1]))
     if are_numbers == [False]:
-        return outcomes_of(records, others[0], sides)
+        heading = records.headings[others[0]]
+        if key(heading) in _LOST:
+            return _by_loser(records, others[0], sides)
+        found = outcomes_of(records, others[0], sides)
+        if key(heading) not in _WON and not str(heading).isdecimal():
+            records.notes.warn(
+                f"The column {heading!r} of {records.name} was read as saying who won. "
+                "Call it 'winner' if it does, and 'loser' if it says who lost."
+            )
+        return found
     if not others and (count is not None or not re.search("home|team|white", key(records.headings[sides[0]]))):
         has_header = not str(records.headings[0]).isdecimal()
         (records.notes.warn if has_header else records.notes.add)(
@@ -124,8 +139,10 @@ def refuse_bare_number(records: Records, sides: tuple[int, int]) -> None:
             )
 
 
-def _score_columns(records: Records, sides: tuple[int, int]) -> tuple[int, int] | None:
+def score_columns(records: Records, sides: tuple[int, int]) -> tuple[int, int] | None:
     """Two columns called score, goals or points, each matched to its side by the rest of its heading."""
+    if named := records.find_pair(_SCORES):
+        return named
     found = [
         (k, _SCORE_WORD.sub("", key(heading)))
         for k, heading in enumerate(records.headings)

@@ -4,7 +4,7 @@ from support import shared
 
 import ranking
 from ranking import Comparisons
-from seriation import InputError
+from seriation import InputError, SeriationWarning
 
 # Ash beat Elm twice, Oak beat Ash, and Elm drew with Oak.
 EXPECTED = {("Ash", "Elm", 1.0): 2, ("Oak", "Ash", 1.0): 1, ("Elm", "Oak", 0.5): 1}
@@ -32,6 +32,10 @@ LAYOUTS = [
     matches("home,away,winner,margin", "Ash,3", "Ash,1", "Oak,2", "draw,0"),
     matches("away,home,score", "2-1", "0-3", "9-10", "1-1").replace("Elm,Oak,1-1", "Oak,Elm,1-1"),
     matches("player1,player2,loser", "Elm", "Elm", "Ash", "tie"),
+    matches("model_a,model_b,rejected", "Elm", "Elm", "Ash", "tie"),
+    matches("left,right,worse", "right", "left", "left", "tie"),
+    matches("home,away,home_goals,away_goals,home_wins,away_wins", "2,1,0,0", "0,3,0,1", "0,1,2,0", "1,1,0,1"),
+    "task,model,rank\nt,Ash,1\nt,Elm,2\nu,Elm,7\nu,Ash,3\nv,Oak,1\nv,Ash,2\nw,Elm,1\nw,Oak,1",
     matches("Road,Home,Result", *"AHHD").replace("Elm,Oak,D", "Oak,Elm,D"),
     matches("home,away,home_points,away_points,FTR", "1,9,H", "1,9,A", "1,9,A", "1,9,D"),
     matches("team,opponent,points_against,points_for", "0,3", "3,1", "2,0", "1,1"),
@@ -55,6 +59,47 @@ def test_every_layout(text, saved):
     header, _, body = text.partition("\n")
     resaved = f"Season 2020\n\n{header.upper()}\n\n{body}\n".replace(",", " ; ").replace(".", ",")
     assert tally(ranking.read(saved(resaved.encode("utf-16")))) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "model_a,model_b,wins_a,wins_b,ties",
+        "a,b,a_wins,b_wins,draws",
+        "home,away,home_wins,away_wins,drawn",
+        "team,opponent,wins,losses,ties",
+    ],
+)
+def test_tallies_keep_their_draws(header, saved):
+    found = ranking.read(saved(f"{header}\nAsh,Elm,2,0,0\nAsh,Oak,0,1,0\nElm,Oak,0,0,1\nOak,Ash,0,0,0"))
+    assert {row: count for row, count in tally(found).items() if count} == EXPECTED
+    assert any("No win or draw is counted in 1 row" in note for note in ranking.rank(found).notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        *((f"a,b,winner,{name}\nx,y,x,1\nx,y,y,90", f"count={name}") for name in ("votes", "size", "num_battles")),
+        ("a,b,weaker\nx,y,x\ny,z,y", "'weaker'.*saying who won"),
+        (",x,y,z\nx,,20,10\ny,,,30\nz,,,", "fill in both"),
+        (",x,y,z\nx,0,0.2,0.1\ny,0,0,0.3\nz,0,0,0", "fill in both"),
+    ],
+)
+def test_a_guess_comes_with_a_warning(text, warning, saved):
+    with pytest.warns(SeriationWarning, match=warning):
+        ranking.read(saved(text))
+
+
+def test_unused_columns_are_named(saved):
+    notes = ranking.rank(saved("date,home,away,result,empty,referee\n1,x,y,H,,Z\n2,y,x,D,,Z")).notes
+    assert any(note.endswith("were not used: date, referee.") for note in notes)
+
+
+@pytest.mark.parametrize("text", [",x,y,z\nx,,0.25,\ny,,,0.5\nz,,,", ",z,y,x\nx,,,\ny,,,0.75\nz,,0.5,"])
+def test_one_triangle_of_win_rates_gives_the_other(text, saved):
+    expected = {("x", "y", 1): 0.25, ("y", "x", 1): 0.75, ("y", "z", 1): 0.5, ("z", "y", 1): 0.5}
+    assert tally(ranking.read(saved(text))) == expected
+    assert tally(Comparisons.from_frame(pd.read_csv(saved(text), index_col=0))) == expected
 
 
 def test_files_without_headings(saved):
@@ -110,6 +155,7 @@ def test_a_bare_number_is_asked_about(saved):
         ("winner,loser,count\na,b,-1", "line 2"),
         ("winner,loser\na,b\nc,", "line 3"),
         (matches("home,away,result", 2, 1, 2, 0), "margin=result"),
+        ("suite,model,rank\ns,x,1\ns,y,2", "event=suite,item=model,place=rank"),
         ("loser,count\na,1\nb,2", "two sides"),
         ("home,away\na,b\nb,c", "who won"),
         ("# ALTERNATIVE NAME 1: a\n3: 1,2", "line 2"),
