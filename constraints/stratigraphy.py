@@ -15,14 +15,19 @@ from constraints.labels import ItemIndex
 
 @dataclass
 class Stratigraphy:
-    """The units of a site and how they lie. What lies below is older, and so comes first."""
+    """The units of a site and how they lie. What lies below is older, and so comes first.
+
+    A unit is `listed` if it has an entry of its own, and is not only mentioned in a relation.
+    """
 
     units: dict[str, None] = field(default_factory=dict)
+    listed: set[str] = field(default_factory=set)
     relations: dict[tuple[str, str], str] = field(default_factory=dict)
     equalities: list[tuple[str, str]] = field(default_factory=list)
 
     def add_unit(self, unit: str) -> None:
         self.units[unit] = None
+        self.listed.add(unit)
 
     def add_relation(self, older: str, younger: str, source: str) -> None:
         self.units.update({older: None, younger: None})

@@ -36,6 +36,7 @@ LST = "  Dataset test\n\nName\npit\n   above: floor\n   below: \nhearth\n   belo
         'context,type,above,below,equal\nfloor,x,hearth,"pit",\npit,x,floor,,',
         "floor,assigned,status\nfloor,pit,above\nfloor,hearth,below",
         "Layer No,Above,Below\nfloor,hearth,pit",
+        "context,cuts,sealed by\nfloor,pit,hearth",
         LST,
     ],
 )
@@ -50,6 +51,33 @@ def test_units_without_finds_pass_their_relations_on(saved):
     assert "3 of the 8" in found.notes[0]
     with pytest.raises(UnknownItemError):
         read_constraints(path, ["unrelated"])
+
+
+@pytest.mark.parametrize("none", ["-", "?", "NA", "n/a", "None", "unknown", "0"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "context,above,below,equal\nD,{0},C,{0}\nA,B,{0},{0}",
+        "older,younger\nD,{0}\nC,D\nA,B\n{0},A",
+        "D\n  above: {0}\n  below: C\nA\n  above: B\n  below: {0}",
+    ],
+)
+def test_a_placeholder_is_no_unit_unless_the_data_have_it(text, none, saved):
+    path, stated = saved(text.format(none)), {Before("C", "D"), Before("A", "B")}
+    found = read_constraints(path, "ABCD")
+    assert set(found) == stated and any(f"{none!r} was read as no unit" in note for note in found.notes)
+    assert any(none in (c.a, c.b) for c in read_constraints(path, [*"ABCD", none]))
+
+
+@pytest.mark.parametrize("text", ["context,above\n1,2 3", "context,above\n1,2 and 3", 'older,younger\n1,"2, 3"'])
+def test_a_cell_that_lists_units_keeps_its_relations(text, saved):
+    with pytest.warns(SeriationWarning, match="several units"):
+        assert set(read_constraints(saved(text), [1, 2, 3])) == {Before(1, 2), Before(1, 3)}
+
+
+def test_a_unit_may_have_a_space_in_its_name(saved):
+    found = read_constraints(saved("context,above,abuts\nA,A B,C\nA B,C,"), "ABC")
+    assert found == [Before("A", "C")] and any("not used: abuts" in note for note in found.notes)
 
 
 def test_units_written_by_pandas(saved):
