@@ -117,7 +117,7 @@ def _matches(records: Records, roles: dict[str, int]) -> Results:
             refuse_bare_number(records, sides)
         how = f"{names[0]} beat {names[1]}"
     elif not roles.keys() - {"a", "b"} and (tallies := _tallies(records, sides)):
-        counts = np.concatenate([records.amounts(column) for column in tallies])
+        counts = np.concatenate([records.amounts(column, blank=0) for column in tallies])
         if idle := (~counts.reshape(len(tallies), -1).any(axis=0)).sum():
             records.notes.add(f"No win or draw is counted in {counted(idle, 'row')} of {records.name}.")
         outcome = np.repeat([1, -1, *[0] * (len(tallies) - 2)], len(a))

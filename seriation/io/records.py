@@ -137,7 +137,9 @@ class Records:
 
     def unused(self) -> list[int]:
         """The columns that hold something, and that no reader has taken."""
-        return [k for k in range(len(self.columns)) if k not in self.used and not self.is_blank(k).all()]
+        others = (k for k in range(len(self.columns)) if k not in self.used)
+        # Such a column of a DataFrame may hold anything, arrays too, so its cells are not compared.
+        return [k for k in others if any(cell is not None and str(cell) for cell in self.columns[k])]
 
     def note_unused(self) -> None:
         if names := [str(self.headings[k]) or "(no heading)" for k in self.unused()]:
@@ -160,11 +162,11 @@ class Records:
             raise InputError(f"The number in {place(int(np.isinf(values).argmax()))} is infinite. Correct it.")
         return values
 
-    def amounts(self, column: int | None) -> Floats:
-        """A column of counts, none blank or negative. With no such column, each row counts once."""
+    def amounts(self, column: int | None, *, blank: float = np.nan) -> Floats:
+        """A column of counts, none negative, and none blank unless that has a value. With no column, all are 1."""
         if column is None:
             return np.ones(len(self))
-        values = self.numbers(column)
+        values = np.nan_to_num(self.numbers(column), nan=blank)
         if not (values >= 0).all():
             row = int((values >= 0).argmin())
             raise InputError(

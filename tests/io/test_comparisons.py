@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from support import shared
@@ -71,7 +72,7 @@ def test_every_layout(text, saved):
     ],
 )
 def test_tallies_keep_their_draws(header, saved):
-    found = ranking.read(saved(f"{header}\nAsh,Elm,2,0,0\nAsh,Oak,0,1,0\nElm,Oak,0,0,1\nOak,Ash,0,0,0"))
+    found = ranking.read(saved(f"{header}\nAsh,Elm,2,0,\nAsh,Oak,,1,0\nElm,Oak,0,0,1\nOak,Ash,0,0,0"))
     assert {row: count for row, count in tally(found).items() if count} == EXPECTED
     assert any("No win or draw is counted in 1 row" in note for note in ranking.rank(found).notes)
 
@@ -93,6 +94,8 @@ def test_a_guess_comes_with_a_warning(text, warning, saved):
 def test_unused_columns_are_named(saved):
     notes = ranking.rank(saved("date,home,away,result,empty,referee\n1,x,y,H,,Z\n2,y,x,D,,Z")).notes
     assert any(note.endswith("were not used: date, referee.") for note in notes)
+    chats = pd.DataFrame({"a": ["x", "y"], "b": ["y", "z"], "winner": ["x", "y"], "turns": [np.ones(2), np.ones(3)]})
+    assert any(note.endswith("were not used: turns.") for note in ranking.rank(chats).notes)
 
 
 @pytest.mark.parametrize("text", [",x,y,z\nx,,0.25,\ny,,,0.5\nz,,,", ",z,y,x\nx,,,\ny,,,0.75\nz,,0.5,"])
