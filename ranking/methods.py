@@ -59,7 +59,7 @@ class Method:
         # Leaders that met only through lower items can be reordered only within the places that they hold.
         for members in members_by_label(inner.components):
             items, part = best[members], inner.among(members)
-            own = self._piece(self.name, part, rounder.within(items, part.upsets), None)
+            own = self._piece(self.name, part, rounder.within(items, part.upsets), None, "Among the leaders, ")
             wish[items] = np.sort(wish[items])[own.positions - 1]
         positions = rounder.round(wish).positions
         stages.append(Stage(f"top {self.top}", pairs.upsets(positions), time.perf_counter() - began))
@@ -76,13 +76,14 @@ class Method:
                 part = pairs.among(items)
                 own_start = None if start is None else start[items]
                 positions[items], strength[items] = self._piece(
-                    name, part, rounder.among(items, part.upsets), own_start
+                    name, part, rounder.among(items, part.upsets), own_start, "In at least one group, "
                 )
             positions[items] += placed
             placed += len(items)
         return Ranked(positions, strength)
 
-    def _piece(self, name: str, pairs: Pairs, rounder: Rounder, start: Ints | None) -> Ranked:
+    def _piece(self, name: str, pairs: Pairs, rounder: Rounder, start: Ints | None, where: str = "") -> Ranked:
+        """`where` opens the notes that are true only of this part of the items."""
         if name == "exact":
             instead = "Use method='auto', which also removes upsets."
             limits.require_at_most(pairs.n, limits.EXACT_RANKING_ITEMS, "The exact method", instead)
@@ -98,7 +99,7 @@ class Method:
         )
         if name == "exact":
             return Ranked(_exact(pairs, rounder, place), strength)
-        return Ranked(_near_consensus(pairs, rounder, place, serial, start), strength)
+        return Ranked(_near_consensus(pairs, rounder, place, serial, start, where), strength)
 
     def _classical(self, name: str, pairs: Pairs, rounder: Rounder) -> tuple[Floats, Floats]:
         """Each item's place in (0, 1) and its strength, within one connected group."""
@@ -140,17 +141,21 @@ def _kicks(n: int, rounder: Rounder) -> int:
     return 0 if n > 300 else 40 if rounder.run.is_thorough else 4
 
 
-def _near_consensus(pairs: Pairs, rounder: Rounder, place: Floats, serial: Floats, start: Ints | None) -> Ints:
-    notes = rounder.run.notes
+def _near_consensus(
+    pairs: Pairs, rounder: Rounder, place: Floats, serial: Floats, start: Ints | None, where: str
+) -> Ints:
+    def note(text: str) -> None:
+        rounder.run.notes.add(f"{where}{text}".capitalize())
+
     wishes = [place] + ([] if start is None else [start.astype(float)])
     anchor = _ANCHOR * place
     if pairs.strong_components == pairs.n:
-        notes.add("The wins hold no cycle, so auto kept every one that the constraints allow.")
+        note("the wins hold no cycle, so auto kept every one that the constraints allow.")
         anchor, wishes[0] = _TIE_BREAK * place, _keeping_every_win(pairs, rounder.rules, place).astype(float)
         if not pairs.upsets(found := rounder.round(wishes[0]).positions) and not rounder.rules.broken_weight(found):
             return found
     elif pairs.n <= ENUMERATED_ITEMS:
-        notes.add("With so few items, auto tried every order and took one with the fewest upsets.")
+        note("with so few items, auto tried every order and took one with the fewest upsets.")
         anchor = _TIE_BREAK * place
     if len(rounder.rules) and pairs.n > ENUMERATED_ITEMS:
         wishes.append(Inserter(pairs, anchor, rounder.unconstrained()).search([place], 0).positions.astype(float))

@@ -216,3 +216,10 @@ def test_a_series_of_positions_is_not_mistaken_for_a_list_of_labels():
     assert metrics.max_displacement(first.position, "abdc") == 1
     with pytest.raises(InputError, match="pass its index"):
         metrics.kendall_tau(first.strength, second.strength)
+
+
+def test_a_note_about_one_group_is_not_said_of_all():
+    ring, line = [("a", "b"), ("b", "c"), ("c", "a")], [("x", "y")]
+    assert any(note.startswith("The wins hold no cycle") for note in rank(line).notes)
+    (note,) = (note for note in rank(ring + line).notes if "no cycle" in note)
+    assert note.startswith("In at least one group")
