@@ -11,7 +11,16 @@ from typing import Any
 import numpy as np
 
 from ranking.io.outcomes import UNPLAYED
-from ranking.io.verdicts import OUTCOMES, draws_among_wins, refuse_bare_number, score_columns, told_pair, verdicts
+from ranking.io.verdicts import (
+    OUTCOMES,
+    STATED_RESULTS,
+    draws_among_wins,
+    refuse_bare_number,
+    score_columns,
+    side_marks,
+    told_pair,
+    verdicts,
+)
 from ranking.results import Results, from_contests
 from seriation.errors import InputError, counted, listing, listing_at
 from seriation.io.numbers import is_number, is_text
@@ -135,11 +144,10 @@ def _matches(records: Records, roles: dict[str, int]) -> Results:
 
 def _tallies(records: Records, sides: tuple[int, int]) -> list[int]:
     """The columns that count each side's wins, and then any that count draws."""
-    marks = [tuple(key(records.headings[side]) for side in sides), ("a", "b"), ("1", "2")]
-    forms = [(form.format(a), form.format(b)) for a, b in marks for form in ("wins{}", "{}wins")]
+    forms = [(form.format(a), form.format(b)) for a, b in side_marks(records, sides) for form in ("wins{}", "{}wins")]
     wins = records.find_pair([*forms, ("win1", "win2"), ("wins", "losses")])
     # Beside a verdict on each row, these would be the sides' records so far.
-    if wins is None or records.find(("winner", "loser", *OUTCOMES[:4])) is not None or score_columns(records, sides):
+    if wins is None or records.find(("winner", "loser", *STATED_RESULTS)) is not None or score_columns(records, sides):
         return []
     return [*wins, *(k for k, heading in enumerate(records.headings) if _DRAWS.fullmatch(key(heading)))]
 

@@ -13,7 +13,8 @@ from seriation.errors import InputError, counted, listing, listing_at
 from seriation.io.numbers import is_number, is_text
 from seriation.io.records import Records, key
 
-OUTCOMES = ("result", "ftr", "outcome", "res", "ftscore", "score", "ft")
+STATED_RESULTS = ("result", "ftr", "outcome", "res")
+OUTCOMES = (*STATED_RESULTS, "ftscore", "score", "ft")
 _SCORES = [("fthg", "ftag"), ("hg", "ag"), ("gf", "ga")]
 _WON = ("won", "win", "wonby", "victor", "better", "best", "chosen", "choice", "preferred", "preference", "vote")
 _LOST = ("lost", "beaten", "defeated", "eliminated", "worse", "worst", "rejected")
@@ -29,6 +30,12 @@ def told_pair(roles: dict[str, int], first: str, second: str) -> tuple[int, int]
     return (roles[first], roles[second]) if first in roles else None
 
 
+def side_marks(records: Records, sides: tuple[int, int]) -> list[tuple[str, str]]:
+    """The ways in which other headings may tell the two sides apart, as in winner_home or wins_a."""
+    first, second = (key(records.headings[side]) for side in sides)
+    return [(first, second), ("a", "b"), ("1", "2")]
+
+
 def verdicts(records: Records, roles: dict[str, int], sides: tuple[int, int], count: int | None) -> Verdicts:
     """What the user named; else a named winner, a stated result, scores or a margin, in that order of trust."""
     if scores := told_pair(roles, "score_a", "score_b"):
@@ -39,10 +46,9 @@ def verdicts(records: Records, roles: dict[str, int], sides: tuple[int, int], co
         return outcomes_of(records, outcome, sides, is_told="outcome" in roles)
     if (loser := records.find(["loser"])) is not None:
         return _by_loser(records, loser, sides)
-    suffixes = [tuple(key(records.headings[side]) for side in sides), ("a", "b"), ("1", "2")]
-    if flags := records.find_pair((f"winner{a}", f"winner{b}") for a, b in suffixes):
+    if flags := records.find_pair((f"winner{a}", f"winner{b}") for a, b in side_marks(records, sides)):
         return _one_hot(records, flags), f"winners flagged in {listing_at(records.headings, flags)}"
-    outcome = records.find(OUTCOMES[:4])
+    outcome = records.find(STATED_RESULTS)
     if outcome is None and (outcome := records.find(OUTCOMES)) is not None:
         outcome = outcome if is_text(records.columns[outcome][0]) else None
     scores = score_columns(records, sides)
@@ -59,7 +65,7 @@ def draws_among_wins(records: Records, sides: tuple[int, int]) -> Floats:
     """For rows that name a winner and a loser: 1, or 0 where another column says that it was a draw."""
     if (flag := records.find(("draw", "drawn", "tie", "isdraw"))) is not None:
         return 1.0 - (np.nan_to_num(records.numbers(flag)) != 0)
-    if (outcome := records.find(OUTCOMES[:4])) is not None:
+    if (outcome := records.find(STATED_RESULTS)) is not None:
         return np.array(
             [key(cell) not in ("draw", "drawn", "tie", "tied", "d") for cell in records.cells(outcome)], float
         )

@@ -128,7 +128,7 @@ def _table(grid: Grid) -> list[Constraint] | Stratigraphy:
 
 def _rows(records: Records, columns: tuple[int, int]) -> Iterable[tuple[str, str, str]]:
     records.encode(*columns)
-    places = (f"{records.name}, line {line}" for line in records.lines)
+    places = map(records.source, range(len(records)))
     return zip(records.columns[columns[0]], records.columns[columns[1]], places, strict=True)
 
 

@@ -80,7 +80,7 @@ def from_units(records: Records, unit: int) -> Stratigraphy:
         for field, cells in fields:
             # pandas writes a column of whole numbers with gaps as 2.0, 3.0 and so on.
             others = cells[row] if cells[row] in names else re.sub(r"^(\d+)\.0$", r"\1", cells[row])
-            _relate(site, name, field, others, f"{records.name}, line {records.lines[row]}", records.notes)
+            _relate(site, name, field, others, records.source(row), records.notes)
     records.note_unused()
     return site
 
@@ -93,7 +93,7 @@ def from_tagged_rows(records: Records) -> Stratigraphy:
         if tag in ("above", "below", *EQUAL, *_CONTEMPORARY):
             if not unit or not other:
                 raise InputError(f"A unit is missing in {records.place(row)}. Fill it in.")
-            _relate(site, other, tag, unit, f"{records.name}, line {records.lines[row]}", records.notes)
+            _relate(site, other, tag, unit, records.source(row), records.notes)
         elif tag in ("status", "type"):
             site.add_unit(unit)
         elif near := difflib.get_close_matches(tag, ("above", "below", "same"), 1, 0.75):

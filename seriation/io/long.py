@@ -22,14 +22,15 @@ _ROLES = {"long": ("item", "feature", "count"), "edges": ("a", "b", "weight")}
 _ENDS = [("source", "target"), ("from", "to"), ("row", "col"), ("row", "column"), ("i", "j"), ("u", "v"), ("a", "b")]
 _ITEMS = ("item", "grave", "site", "context", "assemblage", "sample", "unit", "tomb", "object", "id")
 _FEATURES = ("feature", "type", "artefact", "artifact", "find", "species", "taxon", "trait", "variable")
-_AMOUNTS = ("count", "weight", "value", "n", "similarity", "frequency", "freq", "quantity", "abundance", "number", "w")
+_AMOUNTS = ("count", "weight", "value", "n", "similarity")
+_WEAKER_AMOUNTS = ("frequency", "freq", "quantity", "abundance", "number", "w")
 _DISTANCE = re.compile(r".*(distance|dissimilarity).*|dist([ck]?m|mi|miles)?|km|miles")
 _NUMBERING = re.compile(r".+(id|no|nr|num|number)")
 
 
 def _amount_column(records: Records) -> int | None:
     distances = [name for name in map(key, records.headings) if _DISTANCE.fullmatch(name)]
-    return records.find([*_AMOUNTS[:5], *distances, *_AMOUNTS[5:]])
+    return records.find([*_AMOUNTS, *distances, *_WEAKER_AMOUNTS])
 
 
 def _guessed_amount(records: Records, ends: tuple[int, int], meaning: str) -> int | None:

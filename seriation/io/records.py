@@ -99,6 +99,10 @@ class Records:
     def place(self, row: int) -> str:
         return f"{'line' if self.is_file else 'row'} {self.lines[row]} of {self.name}"
 
+    def source(self, row: int) -> str:
+        """Where a row stands, in the form that a constraint's `source` takes."""
+        return f"{self.name}, line {self.lines[row]}"
+
     def find(self, names: Iterable[str]) -> int | None:
         """The column called by the earliest of these names that any has."""
         keys = [key(heading) for heading in self.headings]
