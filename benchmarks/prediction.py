@@ -52,9 +52,9 @@ def held_out():
 def without_upsets(comparisons, order):
     """The order after plain insertion descent, which is the strongest simple rival to `auto`."""
     from constraints.rules import Rules
-    from ranking.insertion import Inserter
-    from ranking.pipeline import upset_rounder
-    from seriation.run import Run
+    from ranking.pipeline.ranking import upset_rounder
+    from ranking.refine.insertion import Inserter
+    from seriation.core.run import Run
 
     pairs = comparisons._pairs
     rounder = upset_rounder(pairs, Rules.none(pairs.n), range(pairs.n), Run())

@@ -9,9 +9,9 @@ from constraints import Before
 from constraints.rules import Rules
 from ranking.metrics import kendall_tau
 from seriation import InputError, synthetic
-from seriation.methods import Solver
-from seriation.pipeline import two_sum_rounder
-from seriation.run import Run
+from seriation.core.run import Run
+from seriation.methods.search import Solver
+from seriation.pipeline.ordering import two_sum_rounder
 
 
 def formulations():

@@ -21,10 +21,10 @@ from constraints.rules import Rules
 from ranking.metrics import kendall_tau
 from seriation import synthetic
 from seriation.convex.continuation import Continuation
-from seriation.methods import Solver
-from seriation.pipeline import two_sum_rounder
-from seriation.run import Run
-from seriation.similarity import Stored
+from seriation.core.run import Run
+from seriation.methods.search import Solver
+from seriation.model.similarity import Stored
+from seriation.pipeline.ordering import two_sum_rounder
 
 SMALL = synthetic.band(1500, 10, keep=0.7, outliers=20)
 

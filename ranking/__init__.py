@@ -7,23 +7,23 @@ from seriation.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ranking import metrics, plots, synthetic
-    from ranking.comparisons import Comparisons, read
-    from ranking.pipeline import rank
-    from ranking.resampling import stability
-    from ranking.result import Ranking
+    from ranking.model.comparisons import Comparisons, read
+    from ranking.pipeline.ranking import rank
+    from ranking.pipeline.resampling import stability
+    from ranking.results.ranking import Ranking
 
 __all__ = ["Comparisons", "Ranking", "metrics", "plots", "rank", "read", "stability", "synthetic"]
 
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "Comparisons": "ranking.comparisons",
-        "Ranking": "ranking.result",
+        "Comparisons": "ranking.model.comparisons",
+        "Ranking": "ranking.results.ranking",
         "metrics": "ranking.metrics",
         "plots": "ranking.plots",
-        "rank": "ranking.pipeline",
-        "read": "ranking.comparisons",
-        "stability": "ranking.resampling",
+        "rank": "ranking.pipeline.ranking",
+        "read": "ranking.model.comparisons",
+        "stability": "ranking.pipeline.resampling",
         "synthetic": "ranking.synthetic",
     },
 )

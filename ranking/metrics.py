@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from constraints.rules import Ints, positions_of
-from ranking.comparisons import as_comparisons
+from ranking.model.comparisons import as_comparisons
 from seriation.errors import require_whole
-from seriation.scores import indices_of, labels_of
+from seriation.pipeline.scoring import indices_of, labels_of
 
 __all__ = ["kendall_tau", "max_displacement", "top_k_upsets", "upsets"]
 

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.special import expit
 
 from constraints.rules import Ints
-from ranking.comparisons import Comparisons
-from ranking.results import Results
+from ranking.io.games import Results
+from ranking.model.comparisons import Comparisons
 from seriation.errors import require_whole
 from seriation.synthetic import Sample, require_share
 

@@ -9,13 +9,13 @@ from seriation.version import __version__ as __version__
 if TYPE_CHECKING:
     from seriation import datasets, plots, synthetic
     from seriation.io.constraint_files import read_constraints
-    from seriation.io.layouts import read
-    from seriation.ordering import Ordering
-    from seriation.pipeline import seriate
-    from seriation.relaxations import Relaxation, certify, relax
-    from seriation.resampling import stability
-    from seriation.scores import criteria, is_robinson, two_sum
-    from seriation.uncertainty import Stability
+    from seriation.io.reading import read
+    from seriation.pipeline.ordering import seriate
+    from seriation.pipeline.relaxing import Relaxation, certify, relax
+    from seriation.pipeline.resampling import stability
+    from seriation.pipeline.scoring import criteria, is_robinson, two_sum
+    from seriation.results.intervals import Stability
+    from seriation.results.ordering import Ordering
 
 __all__ = [
     "InputError",
@@ -41,21 +41,21 @@ __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "InputError": "seriation.errors",
-        "Ordering": "seriation.ordering",
-        "Relaxation": "seriation.relaxations",
+        "Ordering": "seriation.results.ordering",
+        "Relaxation": "seriation.pipeline.relaxing",
         "SeriationWarning": "seriation.errors",
-        "Stability": "seriation.uncertainty",
-        "certify": "seriation.relaxations",
-        "criteria": "seriation.scores",
+        "Stability": "seriation.results.intervals",
+        "certify": "seriation.pipeline.relaxing",
+        "criteria": "seriation.pipeline.scoring",
         "datasets": "seriation.datasets",
-        "is_robinson": "seriation.scores",
+        "is_robinson": "seriation.pipeline.scoring",
         "plots": "seriation.plots",
-        "read": "seriation.io.layouts",
+        "read": "seriation.io.reading",
         "read_constraints": "seriation.io.constraint_files",
-        "relax": "seriation.relaxations",
-        "seriate": "seriation.pipeline",
-        "stability": "seriation.resampling",
+        "relax": "seriation.pipeline.relaxing",
+        "seriate": "seriation.pipeline.ordering",
+        "stability": "seriation.pipeline.resampling",
         "synthetic": "seriation.synthetic",
-        "two_sum": "seriation.scores",
+        "two_sum": "seriation.pipeline.scoring",
     },
 )

@@ -12,15 +12,15 @@ from constraints.arcs import Arcs, without_implied
 from constraints.kinds import Landmark
 from constraints.rules import Rules
 from constraints.text import as_constraints
-from seriation import drawing
-from seriation.drawing import BLUE, GREY, SKY, VERMILION, axes_or_new, label_ticks, short
 from seriation.errors import InputError, counted
-from seriation.measures import scaled_rows
-from seriation.scores import indices_of, labels_of
+from seriation.model.measures.products import scaled_rows
+from seriation.pipeline.scoring import indices_of, labels_of
+from seriation.views import canvas
+from seriation.views.canvas import BLUE, GREY, SKY, VERMILION, axes_or_new, label_ticks, short
 
 if TYPE_CHECKING:
-    from seriation.ordering import Ordering
-    from seriation.uncertainty import Stability
+    from seriation.results.intervals import Stability
+    from seriation.results.ordering import Ordering
 
 __all__ = ["before_after", "ford", "hasse", "intervals", "matrix", "side_by_side"]
 
@@ -39,12 +39,12 @@ def matrix(result: Ordering, ax: Any = None, *, ordered: bool = True) -> Any:
     values, what = data.values, "value" if is_table else problem.kind
     if problem.measure == "brainerd-robinson":
         values, what = scaled_rows(values, values.sum(axis=1)), "share of the row"
-    image = drawing.binned(values, rows, columns)
+    image = canvas.binned(values, rows, columns)
     # A similarity's diagonal says nothing, and would use up the scale.
     shown = image[~np.eye(len(image), dtype=bool)] if not is_table and len(image) > 1 else image
     low, high = shown.min(), max(shown.max(), np.nextafter(shown.min(), np.inf))
     is_skewed = shown.mean() - low < 0.1 * (high - low)
-    cells = drawing.show_cells(
+    cells = canvas.show_cells(
         ax,
         image,
         [data.row_labels[i] for i in rows],
@@ -74,7 +74,7 @@ def ford(result: Ordering, ax: Any = None) -> Any:
         raise InputError("A Ford diagram needs a table of counts. For this result, use plots.matrix.")
     ax = axes_or_new(ax, 10, 7)
     columns = result._column_indices
-    shares = drawing.binned(scaled_rows(table, table.sum(axis=1)), result.indices, columns)
+    shares = canvas.binned(scaled_rows(table, table.sum(axis=1)), result.indices, columns)
     widths = shares.max(axis=0) + 0.04 * (shares.max() or 1)
     centres = np.cumsum(widths) - widths / 2
     edges = np.linspace(0.5, problem.n + 0.5, len(shares) + 1)
@@ -86,7 +86,7 @@ def ford(result: Ordering, ax: Any = None) -> Any:
     label_ticks(ax, "y", result.order)
     if len(centres) == len(columns):
         # Rare features are narrow, so a name is left out where it would run into the one before.
-        room, named = 7 * widths.sum() / drawing.points_across(ax, "x"), [0]
+        room, named = 7 * widths.sum() / canvas.points_across(ax, "x"), [0]
         for k in range(1, len(centres)):
             if centres[k] - centres[named[-1]] >= room:
                 named.append(k)
@@ -99,7 +99,7 @@ def intervals(stability: Stability, ax: Any = None) -> Any:
     """Each item's position, with its 95% interval."""
     ax, table = axes_or_new(ax), stability.to_frame()
     n, position = len(table), table["position"].to_numpy()
-    thickness = min(6.0, 0.6 * drawing.points_across(ax, "y") / n)
+    thickness = min(6.0, 0.6 * canvas.points_across(ax, "y") / n)
     ax.hlines(
         position,
         table["low"] - 0.5,
@@ -135,7 +135,7 @@ def side_by_side(first: Any, second: Any, ax: Any = None, *, names: tuple[str, s
     ax = axes_or_new(ax, 6, 7)
     left = labels_of(first)
     origin, n = indices_of(second, left), len(left)
-    shown = np.unique(np.linspace(0, n - 1, min(n, drawing.MOST_PIXELS)).astype(int))
+    shown = np.unique(np.linspace(0, n - 1, min(n, canvas.MOST_PIXELS)).astype(int))
     lines = [[(0, int(origin[k]) + 1), (1, k + 1)] for k in shown.tolist()]
     colours = np.select([shown < origin[shown], shown > origin[shown]], [BLUE, VERMILION], GREY)
     ax.add_collection(LineCollection(lines, colors=colours, linewidths=1.4 if n <= 80 else 0.4))
@@ -143,7 +143,7 @@ def side_by_side(first: Any, second: Any, ax: Any = None, *, names: tuple[str, s
     ax.set(xlim=(0, 1), ylim=(n + 0.5, 0.5), title="Blue rises, orange falls")
     ax.set_xticks([0, 1], names, parse_math=False)
     label_ticks(ax, "y", left)
-    label_ticks(right, "y", [left[k] for k in origin], room=drawing.points_across(ax, "y"))
+    label_ticks(right, "y", [left[k] for k in origin], room=canvas.points_across(ax, "y"))
     ax.spines[["top", "bottom"]].set_visible(False)
     return ax
 
@@ -186,8 +186,8 @@ def hasse(constraints: Any, ax: Any = None) -> Any:
     longest = max(map(len, names.values()), default=1)
     size = min(
         9,
-        drawing.points_across(ax, "y") / (1.7 * layers.max() + 1),
-        1.5 * drawing.points_across(ax, "x") / (len(layers) * (longest + 1)),
+        canvas.points_across(ax, "y") / (1.7 * layers.max() + 1),
+        1.5 * canvas.points_across(ax, "x") / (len(layers) * (longest + 1)),
     )
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": BLUE, "linewidth": 0.7}
     for node, name in names.items() if size >= 4 else ():

@@ -12,7 +12,7 @@ import numpy as np
 from constraints.consistency import SEARCH_SECONDS, compatible_soft, feasible_positions
 from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from constraints.scheduler import Scheduler
-from seriation.run import Run
+from seriation.core.run import Run
 
 _LEANS = (0.5, 0.999, 0.001)
 _SOFT_TIERS = 3

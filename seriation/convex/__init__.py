@@ -1,1 +1,1 @@
-"""Convex relaxations of 2-SUM, and the lower bounds that they give."""
+"""The convex relaxations of 2-SUM, in cvxpy."""

@@ -15,9 +15,9 @@ from constraints.arcs import Arcs, without_implied
 from constraints.rules import Floats, Ints
 from constraints.search import difference_matrix
 from seriation.convex.relaxation import soft_slopes
-from seriation.laplacian import Laplacian
+from seriation.model.similarity import spread
 from seriation.rounding import Candidate, Rounder, best_of
-from seriation.similarity import spread
+from seriation.spectral.laplacian import Laplacian
 
 STEPS = 8
 _DUAL_ITERATIONS = 60

@@ -16,9 +16,9 @@ import numpy as np
 from constraints.arcs import Arcs, without_implied
 from constraints.rules import Floats, Ints, Rules
 from constraints.search import difference_matrix
-from seriation.convex.bounds import least_over_permutations
-from seriation.run import Run, silenced
-from seriation.similarity import Similarity, spread
+from seriation.bounds.elementary import least_over_permutations
+from seriation.core.run import Run, silenced
+from seriation.model.similarity import Similarity, spread
 
 REGULARIZATION = 0.9
 _SCS_SETTINGS: dict[str, Any] = {"eps_abs": 1e-5, "eps_rel": 1e-5, "max_iters": 20_000}

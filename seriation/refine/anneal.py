@@ -9,11 +9,11 @@ import numpy as np
 
 from constraints.arcs import without_implied
 from constraints.rules import Floats, Ints, order_of
+from seriation.core.run import Run
+from seriation.model.similarity import Implicit, Similarity, Stored, components_of
 from seriation.refine.guard import Guard
 from seriation.refine.moves import TABLE, Clusters, Graph, State, rearrange_items, swap_items
 from seriation.rounding import Rounder
-from seriation.run import Run
-from seriation.similarity import Implicit, Similarity, Stored, components_of
 
 _LONGEST_RUN = 40
 _SWAPS_PER_CALL = 300_000

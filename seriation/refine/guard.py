@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from constraints.rules import Floats, Ints, Rules, order_of
-from seriation.refine.compiled import compiled_in_place
+from seriation.core.compiling import compiled_in_place
 
 
 class Guard(NamedTuple):

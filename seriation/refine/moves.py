@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from constraints.rules import Floats, Ints
-from seriation.refine.compiled import compiled_in_place
+from seriation.core.compiling import compiled_in_place
 from seriation.refine.guard import Guard, keeps_hard_rules, soft_cost
 
 TABLE = 1024

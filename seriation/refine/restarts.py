@@ -7,10 +7,10 @@ from itertools import cycle, islice
 import numpy as np
 
 from constraints.rules import Ints
+from seriation.core.run import Run
+from seriation.model.similarity import Implicit, Similarity, Stored
 from seriation.refine.anneal import Annealer
 from seriation.rounding import Candidate, Rounder, best_of
-from seriation.run import Run
-from seriation.similarity import Implicit, Similarity, Stored
 
 # Starting temperatures, as multiples of the start's 2-SUM per item. The hottest melts all but the outline
 # of an order; the coolest only polishes it.

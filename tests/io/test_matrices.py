@@ -13,7 +13,7 @@ from support import shared
 import ranking
 from constraints import ConstraintError
 from seriation import InputError, SeriationWarning, read, read_constraints, seriate
-from seriation.inputs import as_matrix
+from seriation.io.coercion import as_matrix
 
 CLEAN = "grave,pin,Bügel,bead\n007,1.5,0,2\nNA,0,1200,1\n1e5,3,1,0\n1100+,1,0,4\n"
 EXPECTED = pd.DataFrame(

@@ -12,7 +12,7 @@ from support import shared, tau
 
 from constraints import violated
 from ranking import Comparisons, metrics, rank, synthetic
-from ranking.similarities import similarity_matrix
+from ranking.model.similarities import similarity_matrix
 from seriation import is_robinson, seriate
 
 TABLE_1 = (

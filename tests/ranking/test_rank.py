@@ -58,7 +58,9 @@ def test_every_method_keeps_every_kind_of_constraint(method):
 
 @pytest.mark.parametrize("soft", [False, True])
 def test_the_integer_program_alone_meets_enumeration(soft, monkeypatch):
-    monkeypatch.setattr("ranking.insertion.Inserter.search", lambda self, wishes, kicks: self.rounder.round(wishes[0]))
+    monkeypatch.setattr(
+        "ranking.refine.insertion.Inserter.search", lambda self, wishes, kicks: self.rounder.round(wishes[0])
+    )
     rng = np.random.default_rng(1)
     for _ in range(40):
         wins = random_wins(rng, 7)
@@ -123,7 +125,7 @@ def test_baselines_agree_with_independent_solvers(n):
 def test_iterative_rank_centrality_equals_the_direct_one(monkeypatch):
     data = synthetic.corrupted(300, 0.1, comparisons=4000).data
     direct = rank(data, method="rank-centrality").strength
-    monkeypatch.setattr("ranking.baselines._DIRECT_ITEMS", 0)
+    monkeypatch.setattr("ranking.strengths.classical._DIRECT_ITEMS", 0)
     assert rank(data, method="rank-centrality").strength.tolist() == pytest.approx(direct.tolist(), abs=1e-6)
 
 
@@ -131,7 +133,7 @@ def test_iterative_rank_centrality_equals_the_direct_one(monkeypatch):
 def test_the_matrix_free_serialrank_equals_the_formed_one(laplacian, monkeypatch):
     data = synthetic.corrupted(150, 0.1, missing=0.5).data
     formed = rank(data, method="serialrank", laplacian=laplacian)
-    monkeypatch.setattr("ranking.serialrank._FORMED_ITEMS", 0)
+    monkeypatch.setattr("ranking.spectral.serialrank._FORMED_ITEMS", 0)
     assert tau(rank(data, method="serialrank", laplacian=laplacian).order, formed.order) > 0.9995
 
 

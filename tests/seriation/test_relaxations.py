@@ -11,12 +11,12 @@ from constraints import violated
 from constraints.rules import Rules
 from constraints.scheduler import Scheduler
 from seriation import InputError, certify, relax, synthetic
-from seriation.convex.bounds import proven_fiedler_value
+from seriation.bounds.elementary import proven_fiedler_value
+from seriation.bounds.semidefinite import semidefinite_bound
 from seriation.convex.formulations.network import sorting_layers
-from seriation.convex.semidefinite import semidefinite_bound
-from seriation.laplacian import Laplacian
-from seriation.run import Run
-from seriation.similarity import Stored
+from seriation.core.run import Run
+from seriation.model.similarity import Stored
+from seriation.spectral.laplacian import Laplacian
 
 FORMULATIONS = ["cuts", "network", "birkhoff"]
 

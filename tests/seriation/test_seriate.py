@@ -97,8 +97,8 @@ def test_each_sparse_eigensolver_finds_the_fiedler_vector(graph):
 def test_multigrid_finds_the_fiedler_vector(monkeypatch):
     similarity, _ = synthetic.band(3000, 5, outliers=30, seed=1)
     factored = seriate(similarity, method="spectral")
-    monkeypatch.setattr("seriation.laplacian._QUICK_FACTOR", 0)
-    monkeypatch.setattr("seriation.laplacian._LARGEST_FACTOR", 0)
+    monkeypatch.setattr("seriation.spectral.laplacian._QUICK_FACTOR", 0)
+    monkeypatch.setattr("seriation.spectral.laplacian._LARGEST_FACTOR", 0)
     assert abs(seriate(similarity, method="spectral").coordinate @ factored.coordinate) > 0.9999
 
 
@@ -117,7 +117,7 @@ def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
     similarity = synthetic.markov_chain(120).data
     orders = []
     for cores in (1, 3):
-        monkeypatch.setattr("seriation.run._cores", lambda cores=cores: cores)
+        monkeypatch.setattr("seriation.core.run._cores", lambda cores=cores: cores)
         orders.append(seriate(similarity, [(5, 3)]).order)
     assert orders[0] == orders[1]
 
@@ -141,9 +141,9 @@ def test_measures(measure, form, monkeypatch):
     ).data.values
     best = seriate(table, measure=measure).two_sum
     if form != "dense":
-        monkeypatch.setattr("seriation.measures.FORMED_ITEMS", 0)
+        monkeypatch.setattr("seriation.model.measures.products.FORMED_ITEMS", 0)
     if form == "operator":
-        monkeypatch.setattr("seriation.measures._FORMED_PAIRS", 0)
+        monkeypatch.setattr("seriation.model.measures.products._FORMED_PAIRS", 0)
     result = seriate(table, measure=measure)
     assert result.two_sum == pytest.approx(two_sums(by_definition(table, measure), result.position)[0])
     assert result.lower_bound <= best and result.two_sum <= best + 0.02 * abs(best)

@@ -7,8 +7,8 @@ from typing import Any
 import cvxpy as cp
 
 from constraints.rules import Floats
-from seriation import limits
 from seriation.convex.formulations import Formulation
+from seriation.core import limits
 
 
 class Birkhoff(Formulation):

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from constraints.rules import order_of
-from seriation import limits
 from seriation.convex.formulations import Formulation
+from seriation.core import limits
 
 _CUTS_PER_ROUND = 30
 _TOLERANCE = 2e-5

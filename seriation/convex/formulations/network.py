@@ -9,8 +9,8 @@ import cvxpy as cp
 import numpy as np
 
 from constraints.rules import Ints
-from seriation import limits
 from seriation.convex.formulations import Formulation
+from seriation.core import limits
 
 
 def sorting_layers(n: int) -> Iterator[tuple[Ints, Ints]]:

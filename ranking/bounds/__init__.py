@@ -1,0 +1,1 @@
+"""Lower bounds on the upsets, and the search that proves an optimum."""

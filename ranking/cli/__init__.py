@@ -1,0 +1,3 @@
+"""The `serialrank` command."""
+
+from ranking.cli.serialrank import main as main

@@ -1,0 +1,153 @@
+"""Single results between numbered items, as the readers of each layout produce them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from constraints.rules import Floats, Ints
+from seriation.core import limits
+from seriation.core.run import Notes
+from seriation.errors import InputError, counted
+from seriation.io.matrix import Matrix, where
+from seriation.model.measures.products import without_diagonal
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Row r says that ``winner[r]`` beat ``loser[r]`` by ``margin[r]`` (0 is a draw), ``count[r]`` times.
+
+    Rows that come from one ranking of many items share an ``event``, since they were sampled together.
+    """
+
+    labels: Sequence[Hashable]
+    winner: Ints
+    loser: Ints
+    margin: Floats
+    count: Floats
+    event: Ints | None = None
+    noun: str = "comparison"
+    origin: str = ""
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls, labels: Sequence[Hashable], a: Any, b: Any, outcome: Any = 1.0, count: Any = 1.0, **details: Any
+    ) -> Results:
+        """From outcomes for a, between −1 and 1. NaN marks a fixture that has not been played."""
+        limits.require_at_most(len(a), limits.COMPARISONS, "Ranking", "Add them up by pair.", "rows")
+        outcome, count = (np.broadcast_to(np.asarray(x, dtype=float), len(a)) for x in (outcome, count))
+        notes = list(details.pop("notes", ()))
+        is_unplayed = np.isnan(outcome)
+        is_self = (a == b) & ~is_unplayed
+        if is_unplayed.any():
+            notes.append(f"Skipped {counted(is_unplayed.sum(), 'fixture')} with no result yet.")
+        if is_self.any():
+            notes.append(f"Ignored {counted(is_self.sum(), 'comparison')} of an item with itself.")
+        if not (keep := ~is_unplayed & ~is_self).all():
+            a, b, outcome, count = (column[keep] for column in (a, b, outcome, count))
+        winner, loser = (np.where(outcome < 0, x, y).astype(np.int64, copy=False) for x, y in ((b, a), (a, b)))
+        if not len(labels):
+            raise InputError("There are no comparisons to rank. Give at least one (winner, loser) pair.")
+        return cls(labels, winner, loser, np.abs(outcome), count.copy(), notes=tuple(notes), **details)
+
+
+def _square(matrix: Matrix, name: str) -> tuple[Matrix, Any]:
+    height, width = matrix.values.shape
+    aligned = matrix.aligned()
+    if height != width or (aligned is None and matrix.rows is not None and matrix.columns is not None):
+        raise InputError(
+            f"A {name} matrix has the same items down and across, but {matrix.source} ({height} by {width}) does "
+            "not. Make its row and column labels agree."
+        )
+    matrix = aligned or replace(matrix, rows=matrix.rows or matrix.columns)
+    values = matrix.values.copy()
+    if not sparse.issparse(values):
+        np.fill_diagonal(values, np.nan_to_num(values.diagonal()))
+    matrix = replace(matrix, values=values).with_blanks_as_zero()
+    if cell := where(matrix.values, lambda entries: ~np.isfinite(entries)):
+        raise InputError(f"Found {matrix.values[cell]} in {matrix.cell(*cell)}. Put 0 for a pair that never met.")
+    return matrix, sparse.csr_array(matrix.values)
+
+
+def from_win_matrix(matrix: Matrix) -> Results:
+    matrix, wins = _square(matrix, "win")
+    if cell := where(wins, lambda entries: entries < 0):
+        raise InputError(f"Wins cannot be negative, but {matrix.cell(*cell)} is {wins[cell]:g}. See from_matrix.")
+    cells = sparse.coo_array(wins)
+    origin = "from a matrix of how often each row beat each column"
+    return Results.of(matrix.row_labels, cells.row, cells.col, 1, cells.data, origin=origin, notes=matrix.notes)
+
+
+def from_outcome_matrix(matrix: Matrix) -> Results:
+    matrix, outcomes = _square(matrix, "comparison")
+    outcomes = without_diagonal(outcomes)
+    if cell := where(outcomes, lambda entries: np.abs(entries) > 1 + 1e-9):
+        raise InputError(
+            f"Outcomes lie between -1 and 1, but {matrix.cell(*cell)} is {outcomes[cell]:g}. "
+            "For counts of wins, use from_wins."
+        )
+    if cell := where(sparse.csr_array(outcomes + outcomes.T), lambda entries: np.abs(entries) > 1e-6):
+        raise InputError(
+            f"A comparison matrix must be antisymmetric, but {matrix.cell(*cell)} is {outcomes[cell]:g} and its "
+            f"mirror image is {outcomes[cell[::-1]]:g}. Correct one, or use from_wins for counts of wins."
+        )
+    cells = sparse.triu(outcomes, 1, format="coo")
+    origin = "from a matrix of outcomes for each row against each column"
+    return Results.of(
+        matrix.row_labels, cells.row, cells.col, np.clip(cells.data, -1, 1), origin=origin, notes=matrix.notes
+    )
+
+
+def from_any_matrix(matrix: Matrix) -> Results:
+    """Outcomes if some entry is negative, and otherwise counts of wins."""
+    is_signed = where(matrix.values, lambda entries: entries < 0)
+    return from_outcome_matrix(matrix) if is_signed else from_win_matrix(_with_both_triangles(matrix))
+
+
+def _with_both_triangles(matrix: Matrix) -> Matrix:
+    """Win rates are often given for one triangle alone. Read as counts, the rows would never lose."""
+    aligned = matrix.aligned() or matrix
+    values, n = aligned.values, matrix.values.shape[0]
+    if sparse.issparse(values) or values.shape != (n, n):
+        return matrix
+    upper = ~np.tri(n, dtype=bool)
+    for empty in (upper, upper.T):
+        if (values[empty] > 0).any() or not (values.T[empty] > 0).any():
+            continue
+        given = values.T[empty & ~np.isnan(values.T)]
+        notes, is_blank = Notes(matrix.notes), np.isnan(values[empty]).all()
+        are_rates = given.max() <= 1 and (given % 1).any()
+        if is_blank and are_rates:
+            notes.warn(f"One triangle of {matrix.source} is blank, so the other was read as each row's share of wins.")
+            return replace(aligned, values=np.where(empty, 1 - values.T, values), has_blanks=True, notes=notes)
+        if is_blank or are_rates:
+            notes.warn(
+                f"One triangle of {matrix.source} holds no wins, so no pair has a win on each side. "
+                "If the other holds rates or percentages of wins, fill in both."
+            )
+            return replace(matrix, notes=notes)
+    return matrix
+
+
+def from_contests(
+    labels: Sequence[Hashable], event: Ints, item: Ints, place: Any, voters: Floats | None = None, **details: Any
+) -> Results:
+    """Every pair within each event: the lower place wins, and equal places draw."""
+    _, first, repeats = np.unique(event * len(labels) + item, return_index=True, return_counts=True)
+    if (repeats > 1).any():
+        row = first[repeats.argmax()]
+        raise InputError(f"{labels[item[row]]!r} appears twice in ranking number {event[row] + 1}. List it once.")
+    by_place = np.lexsort((place, event))
+    event, item, place = event[by_place], item[by_place], place[by_place]
+    behind = np.searchsorted(event, event, side="right") - np.arange(len(event)) - 1
+    instead = "Use fewer or shorter rankings."
+    limits.require_at_most(behind.sum(), limits.COMPARISONS, "Ranking from contests", instead, "pairs")
+    a = np.repeat(np.arange(len(event)), behind)
+    b = a + 1 + np.arange(len(a)) - np.repeat(np.cumsum(behind) - behind, behind)
+    count = 1.0 if voters is None else voters[event[a]]
+    return Results.of(labels, item[a], item[b], place[a] < place[b], count, event=event[a], **details)

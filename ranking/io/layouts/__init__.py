@@ -1,0 +1,1 @@
+"""From cells to the games that they lay out."""

@@ -1,0 +1,1 @@
+"""Comparisons in the forms that the methods work on."""

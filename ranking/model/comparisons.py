@@ -1,0 +1,136 @@
+"""Who beat whom, from any of the forms that it is kept in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable, Mapping, Set
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ranking.io.games import Results, from_any_matrix, from_contests, from_outcome_matrix, from_win_matrix
+from ranking.io.reading import read_results, results_from_frame
+from ranking.model.pairs import Pairs
+from seriation.errors import InputError, counted
+from seriation.io.coercion import as_matrix
+from seriation.io.layouts.records import Records
+from seriation.io.matrix import label_index
+
+
+class Comparisons:
+    """Wins, draws and fractional outcomes between labelled items. Build one with a ``from_`` method or `read`.
+
+    >>> Comparisons.from_rankings([["a", "b", "c"], ["b", {"a", "c"}]])
+    Comparisons: 6 comparisons between 3 items, 1 drawn; from 2 rankings
+    """
+
+    def __init__(self, results: Results) -> None:
+        self._results = results
+
+    @classmethod
+    def from_matrix(cls, C: Any, *, labels: Iterable[Hashable] | None = None) -> Comparisons:
+        """From an antisymmetric matrix in [−1, 1]: positive where the row beat the column, 0 if unobserved."""
+        return cls(from_outcome_matrix(as_matrix(C, labels)))
+
+    @classmethod
+    def from_wins(cls, W: Any, *, labels: Iterable[Hashable] | None = None) -> Comparisons:
+        """From a matrix in which W[i, j] is how often i beat j."""
+        return cls(from_win_matrix(as_matrix(W, labels)))
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, **columns: Hashable) -> Comparisons:
+        """From a table of results. Name the columns where their headings do not speak for themselves.
+
+        The roles are ``winner`` and ``loser``; or the two sides ``a`` and ``b``, with ``score_a`` and
+        ``score_b``, ``outcome`` or ``margin``; or ``event``, ``item`` and ``place``. ``count`` repeats a row.
+        """
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"from_frame takes a DataFrame, not {type(frame).__name__}. Pass pairs to rank directly.")
+        return cls(results_from_frame(frame, columns))
+
+    @classmethod
+    def from_rankings(cls, orders: Iterable[Iterable[Any]]) -> Comparisons:
+        """From whole contests, each listing its entrants best first. A set stands for entrants that tied."""
+        number: dict[Hashable, int] = {}
+        rows = []
+        for event, order in enumerate(orders):
+            if isinstance(order, str | Set | Mapping) or not isinstance(order, Iterable):
+                raise InputError(f"Ranking number {event + 1} is {order!r}. Give a list of labels, best first.")
+            for place, step in enumerate(order.tolist() if hasattr(order, "tolist") else order):
+                tied = sorted(step, key=str) if isinstance(step, Set | list) else [step]
+                rows += [(event, number.setdefault(label, len(number)), place) for label in tied]
+        event_of, item, places = np.array(rows, dtype=np.int64).reshape(-1, 3).T
+        origin = f"from {counted(event_of.max(initial=-1) + 1, 'ranking')}"
+        return cls(from_contests(list(number), event_of, item, places, origin=origin))
+
+    @property
+    def items(self) -> list[Hashable]:
+        """The labels, in the order in which they first appear."""
+        return list(self._results.labels)
+
+    @property
+    def summary(self) -> str:
+        """What was understood, in a phrase."""
+        results = self._results
+        is_match = results.noun == "match"
+        total = counted(round(results.count.sum(), 6), results.noun, "matches" if is_match else None)
+        text = f"{total} between {counted(len(results.labels), 'team' if is_match else 'item')}"
+        if drawn := results.count[results.margin == 0].sum():
+            text += f", {drawn:,.12g} drawn"
+        return text + (f"; {results.origin}" if results.origin else "")
+
+    @cached_property
+    def _pairs(self) -> Pairs:
+        results = self._results
+        return Pairs.of(len(results.labels), results.winner, results.loser, results.margin, results.count)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each result, with the columns a, b, outcome (1 if a won, 0.5 for a draw) and count."""
+        results, labels = self._results, label_index(self._results.labels)
+        sides = {"a": labels[results.winner], "b": labels[results.loser]}
+        return pd.DataFrame({**sides, "outcome": (1 + results.margin) / 2, "count": results.count})
+
+    def __repr__(self) -> str:
+        return f"Comparisons: {self.summary}"
+
+
+def read(path: str | os.PathLike[str], **hints: Any) -> Comparisons:
+    """Read a file of results, in any layout of docs/inputs.md. The hints are those of `seriation.read`."""
+    return Comparisons(read_results(path, **hints))
+
+
+def as_comparisons(given: Any) -> Comparisons:
+    if isinstance(given, Comparisons):
+        return given
+    if isinstance(given, str | os.PathLike):
+        return read(given)
+    if isinstance(given, pd.DataFrame):
+        return Comparisons.from_frame(given)
+    shape: Any = getattr(given, "shape", ())
+    is_square = len(shape) == 2 and shape[0] == shape[1] and given.dtype.kind in "biuf"
+    # Three rows of (winner, loser, count) are square too, but rarely have a constant diagonal.
+    if sparse.issparse(given) or (
+        is_square and (shape[0] > 3 or (shape[0] == 3 and not np.ptp(1.0 * given.diagonal())))
+    ):
+        return Comparisons(from_any_matrix(as_matrix(given)))
+    sides = _sides(given)
+    labels, (winner, loser) = Records("the comparisons", ["winner", "loser"], sides, range(len(sides[0]))).encode(0, 1)
+    return Comparisons(Results.of(labels, winner, loser))
+
+
+def _sides(given: Any) -> list[Any]:
+    if isinstance(given, np.ndarray) and given.ndim == 2 and given.shape[1] == 2:
+        return list((given if given.dtype.kind in "iu" else given.astype(object)).T)
+    if isinstance(given, Mapping) or hasattr(given, "is_directed") or not isinstance(given, Iterable):
+        raise InputError(f"Cannot rank a {type(given).__name__}. Give (winner, loser) pairs, a DataFrame or a path.")
+    pairs = sorted(given, key=str) if isinstance(given, Set) else list(given)
+    for number, pair in enumerate(pairs):
+        if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
+            raise InputError(
+                f"The comparison at index {number} is {pair!r}, not a (winner, loser) pair. For counts, draws or "
+                "scores use a DataFrame, and for a matrix Comparisons.from_wins or from_matrix."
+            )
+    return [np.fromiter((pair[side] for pair in pairs), object, len(pairs)) for side in (0, 1)]

@@ -1,0 +1,81 @@
+"""`stability`: drawing the comparisons again, and ranking each draw."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from constraints.rules import Floats, Ints, Rules, order_of, positions_of
+from ranking.io.games import Results
+from ranking.model.pairs import Pairs
+from ranking.pipeline.ranking import method_of, rank, upset_rounder
+from ranking.results.ranking import Ranking
+from seriation.core.run import Run
+from seriation.model.similarity import members_by_label
+from seriation.results.intervals import Stability, replicated, require_repeats
+
+
+def stability(
+    comparisons: Any, constraints: Any = (), *, repeats: int = 200, n_jobs: int = 1, seed: int = 0, **options: Any
+) -> Stability:
+    """How far each item's rank can be trusted, by the bootstrap. `options` are those of `rank`.
+
+    Single comparisons are drawn again with replacement, or whole contests and votes where the data came as
+    such. Items and groups that a draw leaves unconnected are mixed in at random places. Repeats run as in
+    `seriation.stability`.
+
+    >>> import ranking, seriation
+    >>> season = seriation.datasets.load("premier-league")
+    >>> table = ranking.stability(season, repeats=40, method="point-score").to_frame()
+    >>> bool(table.loc["Man United", "high"] < table.loc["QPR", "low"])
+    True
+    """
+    require_repeats(repeats, n_jobs)
+    return stability_of(rank(comparisons, constraints, seed=seed, **options), repeats, n_jobs, options.get("progress"))
+
+
+def stability_of(result: Ranking, repeats: int, n_jobs: int, progress: bool | None) -> Stability:
+    results = result._comparisons._results
+    replicate = _Replicate(results, Rules.compile(result.constraints, results.labels), result.options)
+    resampled = "the comparisons" if results.event is None else "the contests"
+    return replicated(result, replicate, resampled, repeats, n_jobs, progress)
+
+
+def _drawn_again(counts: Floats, rng: np.random.Generator) -> Floats:
+    """A multinomial draw of the same total. Small fractional weights count as one observation each."""
+    total = counts.sum()
+    if not total:
+        return counts
+    size = max(round(total), np.count_nonzero(counts))
+    return rng.multinomial(size, counts / total) * (total / size)
+
+
+@dataclass(frozen=True)
+class _Replicate:
+    results: Results
+    rules: Rules
+    options: dict[str, Any]
+
+    def __call__(self, seed: int) -> Ints:
+        results, n = self.results, self.rules.n
+        with Run.for_replicate(seed, self.options["time_limit"]) as run:
+            rng = run.rng(6)
+            if results.event is None:
+                count = _drawn_again(results.count, rng)
+            else:
+                _, first, event = np.unique(results.event, return_index=True, return_inverse=True)
+                count = _drawn_again(results.count[first], rng)[event]
+            # Ties fall in input order. Shuffled, they show as the uncertainty that they are.
+            shuffle = rng.permutation(n)
+            number = order_of(shuffle)
+            pairs = Pairs.of(n, number[results.winner], number[results.loser], results.margin, count)
+            rounder = upset_rounder(pairs, self.rules.among(shuffle), range(n), run)
+            positions = method_of(self.options).rank(pairs, rounder, []).positions
+            if pairs.components.any():
+                wish = np.zeros(n)
+                for items in members_by_label(pairs.components):
+                    wish[items] = np.sort(rng.random(len(items)))[positions_of(order_of(positions[items])) - 1]
+                positions = rounder.round(wish).positions
+            return positions[number]

@@ -1,0 +1,1 @@
+"""Compiled local search that keeps the constraints."""

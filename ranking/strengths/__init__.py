@@ -1,0 +1,1 @@
+"""Statistical models that give each item of one connected group a strength."""

@@ -1,0 +1,1 @@
+"""Lower bounds on 2-SUM, and the search that proves an optimum."""

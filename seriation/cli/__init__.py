@@ -1,0 +1,3 @@
+"""The `seriate` command."""
+
+from seriation.cli.seriate import main as main

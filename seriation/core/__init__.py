@@ -1,0 +1,1 @@
+"""What every step needs: limits, registries, and one call's clock, seed, notes and threads."""

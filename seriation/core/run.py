@@ -1,0 +1,207 @@
+"""What one call keeps track of: its clock, seed, notes, stages and progress."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from numbers import Real
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from seriation.errors import InputError, SeriationWarning, require_whole
+
+logger = logging.getLogger("seriation")
+
+_Job = TypeVar("_Job")
+_Outcome = TypeVar("_Outcome")
+_QUIET_SECONDS = 1.5
+
+
+class Stage(NamedTuple):
+    """One step of a method: the best objective among its own orders, and the time it took."""
+
+    name: str
+    objective: float
+    seconds: float
+
+
+def warn(message: str) -> None:
+    """Issue a `SeriationWarning` that points at the caller's own code."""
+    packages = Path(__file__).parents[2]
+    ours = tuple(f"{packages / name}/".replace("\\", "/") for name in ("seriation", "ranking"))
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.replace("\\", "/").startswith(ours):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, SeriationWarning, stacklevel=level)
+
+
+class Notes(list[str]):
+    """What a user should know about a result. Each thing is said once."""
+
+    def add(self, *notes: str) -> None:
+        self.extend(note for note in dict.fromkeys(notes) if note not in self)
+
+    def add_once(self, opening: str, note: str) -> None:
+        """A note, unless one that opens in this way has been made, as for another piece of the problem."""
+        if not any(other.startswith(opening) for other in self):
+            self.add(note)
+
+    def warn(self, note: str) -> None:
+        """A note that should not wait until somebody reads the notes."""
+        if note not in self:
+            self.append(note)
+            warn(note)
+
+
+class _Unheard(Notes):
+    def warn(self, note: str) -> None:
+        self.add(note)
+
+
+class Run:
+    """The context of one call. Inside ``with``, linear algebra uses one thread.
+
+    How a threaded sum is split changes its last bits, and with them which of two tied orders is found.
+    Cores go to whole restarts instead, through `map`.
+    """
+
+    def __init__(self, seed: int = 0, time_limit: float | None = None, progress: bool | None = False) -> None:
+        require_whole("seed", seed, 0)
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+            raise InputError(f"time_limit must be a number of seconds, or None, not {time_limit!r}.")
+        self.seed = int(seed)
+        self.notes = Notes()
+        self.deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+        self._time_limit = time_limit
+        self._progress = progress
+        self._bar: Any = None
+        self._is_interrupted = False
+        self.is_thorough = True
+
+    @classmethod
+    def for_replicate(cls, seed: int, time_limit: float | None) -> Run:
+        """One of hundreds of repeats: it makes fewer restarts, and its warnings reach nobody."""
+        run = cls(seed, time_limit)
+        run.notes, run.is_thorough = _Unheard(), False
+        return run
+
+    @contextmanager
+    def quietly(self) -> Iterator[None]:
+        """Discard the notes of work that only supplies a starting point."""
+        notes, self.notes = self.notes, _Unheard()
+        try:
+            yield
+        finally:
+            self.notes = notes
+
+    def __enter__(self) -> Self:
+        _single_threaded.enter()
+        self._bar = progress_bar(self._progress, bar_format="{desc}: step {n} [{elapsed}]")
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        _single_threaded.leave()
+        if self._bar is not None:
+            self._bar.close()
+
+    def rng(self, *purpose: int) -> np.random.Generator:
+        """A stream of its own for each purpose, so that no draw depends on what else ran."""
+        return np.random.default_rng([self.seed, *purpose])
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def is_out_of_time(self) -> bool:
+        """Whether to stop. Ask only when there is work left, since a yes is recorded in the notes."""
+        if self.seconds_left <= 0:
+            self.note_time_limit()
+        return self._is_interrupted or self.seconds_left <= 0
+
+    def note_time_limit(self) -> None:
+        self.notes.add(
+            f"The time limit of {self._time_limit:g} s cut the work short: this is the best order found by then."
+        )
+
+    def step(self, activity: str) -> None:
+        """Show that work goes on."""
+        if self._bar is not None:
+            self._bar.set_description_str(activity, refresh=False)
+            self._bar.update()
+
+    def map(self, work: Callable[[_Job], _Outcome], jobs: Iterable[_Job]) -> list[_Outcome]:
+        """Run compiled work, which releases the interpreter lock, on the available cores."""
+        with ThreadPoolExecutor(_cores()) as pool:
+            try:
+                return list(pool.map(work, jobs))
+            except BaseException:
+                self._is_interrupted = True
+                raise
+
+
+def progress_bar(progress: bool | None, **options: Any) -> Any:
+    """A tqdm bar that appears once a run proves long, or None where nobody is watching."""
+    if progress is None:
+        progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if not progress:
+        return None
+    from tqdm import tqdm
+
+    return tqdm(delay=_QUIET_SECONDS, leave=False, miniters=1, **options)
+
+
+@cache
+def _cores() -> int:
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    # joblib and cluster schedulers tell their workers their share through this variable.
+    share = os.environ.get("OMP_NUM_THREADS", "")
+    return min(available, int(share)) if share.isdecimal() and int(share) else available
+
+
+class _ThreadLimit:
+    """The limit belongs to the process, so the first run in sets it and the last one out lifts it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._runs = 0
+        self._controller: Any = None
+        self._limit: Any = None
+
+    def enter(self) -> None:
+        with self._lock:
+            if self._controller is None:
+                import scipy.linalg  # noqa: F401  The controller sees only libraries already loaded.
+                from threadpoolctl import ThreadpoolController
+
+                self._controller = ThreadpoolController()
+            if self._runs == 0:
+                self._limit = self._controller.limit(limits=1, user_api="blas")
+            self._runs += 1
+
+    def leave(self) -> None:
+        with self._lock:
+            self._runs -= 1
+            if self._runs == 0:
+                self._limit.restore_original_limits()
+
+
+_single_threaded = _ThreadLimit()
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Hide a solver's own warnings, where we check its result ourselves."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield

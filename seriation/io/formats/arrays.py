@@ -1,0 +1,91 @@
+"""Matrix Market, .npy and .npz files. Each declares its size, which is checked before it is believed."""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+import zipfile
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from seriation.core import limits
+from seriation.errors import InputError, listing
+from seriation.io.formats.source import Source
+from seriation.io.matrix import Matrix, numeric
+
+
+def read_array(source: Source) -> Matrix | None:
+    """The matrix in a file of one of these formats, or None for any other file."""
+    try:
+        if source.content.startswith(b"\x93NUMPY"):
+            values = _npy(source.content, source)
+        elif source.is_zip:
+            values = _npz(source)
+        else:
+            is_market = source.text[:200].lstrip().lower().startswith("%%matrixmarket")
+            values = _matrix_market(source) if is_market else None
+    except InputError:
+        raise
+    except Exception as error:  # These parsers raise whatever their first bad byte leads to.
+        raise InputError(f"{source.name} is damaged ({error}). Save it again.") from None
+    if values is None:
+        return None
+    return Matrix(
+        numeric(values, source.name), source=source.name, summary="no labels, so the items are numbered from 0"
+    )
+
+
+def _require_shape(shape: Any, source: Source, *, is_dense: bool) -> None:
+    what = f"A matrix such as {source.name}"
+    limits.require_at_most(max(shape, default=0), limits.ITEMS, what, "Order a part of it.", "rows or columns")
+    if is_dense:
+        limits.require_at_most(math.prod(shape), limits.TABLE_CELLS, what, "Use a sparse format.", "cells")
+
+
+def _npy(content: bytes, source: Source) -> Any:
+    file = io.BytesIO(content)
+    is_first_version = np.lib.format.read_magic(file) == (1, 0)
+    header = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+    shape, _, dtype = header(file)
+    if dtype.hasobject:
+        raise InputError(f"{source.name} holds pickled objects, which are not safe to load. Save plain numbers.")
+    if len(shape) > 1:
+        _require_shape(shape, source, is_dense=True)
+    if math.prod(shape) * dtype.itemsize > len(content):
+        raise ValueError(f"it declares the shape {shape} but is too short for that")
+    return np.load(io.BytesIO(content), allow_pickle=False)
+
+
+def _npz(source: Source) -> Any:
+    archive = zipfile.ZipFile(io.BytesIO(source.content))
+    if not all(name.endswith(".npy") for name in archive.namelist()):
+        return None
+    source.require_size(sum(entry.file_size for entry in archive.filelist))
+    arrays = {name.removesuffix(".npy"): _npy(archive.read(name), source) for name in archive.namelist()}
+    if {"format", "shape", "data"} <= arrays.keys():
+        _require_shape(arrays["shape"].tolist(), source, is_dense=False)
+        matrix = sparse.load_npz(io.BytesIO(source.content))
+        if hasattr(matrix, "check_format"):
+            matrix.check_format(full_check=True)
+        return matrix
+    name = next(iter(arrays)) if len(arrays) == 1 else source.hints.sheet
+    if name not in arrays:
+        raise InputError(f"{source.name} holds the arrays {listing(arrays)}. Choose one with `sheet` (--sheet).")
+    return arrays[str(name)]
+
+
+def _matrix_market(source: Source) -> Any:
+    from scipy.io import mmread
+
+    banner, _, body = source.text.lstrip().partition("\n")
+    body = re.sub(r"(?m)^[ \t]*(%.*)?\n", "", body + "\n")
+    sizes = [int(word) for word in body.partition("\n")[0].split()]
+    _require_shape(sizes[:2], source, is_dense=len(sizes) == 2)
+    if len(sizes) > 2 and sizes[2] != body.count("\n") - 1:
+        raise ValueError(f"it declares {sizes[2]:,} entries but has {body.count(chr(10)) - 1:,}")
+    if stray := re.search(r"[^\d\s.eE+\-]\S*", body):
+        raise ValueError(f"{stray.group()[:20]!r} is not a number")
+    return mmread(io.BytesIO(f"%%MatrixMarket{banner[14:].lower()}\n{body}".encode()))

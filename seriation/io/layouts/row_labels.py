@@ -1,0 +1,121 @@
+"""In a wide table, which column names the rows, and which others are not data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from seriation.errors import listing_at
+from seriation.io.formats.numbers import TICKS, is_text
+from seriation.io.layouts.records import Records, key
+
+_NAMES_ROWS = re.compile(
+    r"(|unnamed0|item|name|label|index|row|no|nr|num|number|code|site|grave|tomb|burial|context|unit|layer|locus"
+    r"|su|trench|spit|level|phase|period|year|sample|assemblage|feature|plot|team|player|subject|node)s?"
+    r"(id|no|nr|num|number|name|code)?"
+)
+_FAILED_NUMBER = re.compile(r"(?i)nan?|n/a|null|none|[+-]?inf(inity)?|#.*")
+
+
+def is_called_labels(heading: Any) -> bool:
+    return isinstance(heading, str) and bool(_NAMES_ROWS.fullmatch(key(heading)))
+
+
+def is_run(cells: Sequence[str], least: int) -> bool:
+    """Whether the cells are whole numbers that go up or down in equal steps."""
+    if len(cells) < least or not all(re.fullmatch(r"\d{1,15}", cell) for cell in cells):
+        return False
+    steps = set(np.diff([int(cell) for cell in cells]))
+    return len(steps) == 1 and steps != {0}
+
+
+class Columns:
+    """Judges the columns of a file or a DataFrame alike, from their headings and their cells as text."""
+
+    def __init__(self, records: Records, has_header: bool) -> None:
+        self.records, self.has_header = records, has_header
+        self.text = cache(self._text)
+
+    def _text(self, column: int) -> list[str]:
+        cells = self.records.columns[column].tolist()
+        return cells if self.records.is_file else ["" if c is None or c != c else str(c) for c in cells]
+
+    def _is_wordy(self, column: int) -> bool:
+        if self.records.columns[column].dtype != object:
+            return False
+        cells = list(filter(None, self.text(column)))
+        return bool(cells) and all(is_text(c) and c not in TICKS and not _FAILED_NUMBER.fullmatch(c) for c in cells)
+
+    def _is_distinct(self, column: int) -> bool:
+        return len(set(self.text(column)) - {""}) == len(self.records)
+
+    def _is_named(self, column: int) -> bool:
+        return self.has_header and is_called_labels(self.records.headings[column])
+
+    def label_column(self) -> int | None:
+        """The first column, unless that is data or an exported row number and another names the rows."""
+        rest = range(1, len(self.records.columns)) if self.has_header else ()
+        better = next((k for k in rest if (self._is_named(k) or self._is_wordy(k)) and self._is_distinct(k)), None)
+        is_row_number = key(self.records.headings[0]) in ("", "unnamed0") and is_run(self.text(0), 2)
+        if better is not None and (is_row_number or not (self._is_named(0) or any(map(is_text, self.text(0))))):
+            return better
+        return 0 if self._first_names_rows() else None
+
+    def data_columns(self, label: int | None) -> list[int]:
+        """The other columns, without remarks and further identifiers."""
+        others = [k for k in range(len(self.records.columns)) if k != label]
+        if not self.has_header:
+            return others
+        can_tell = len(self.records) > 3 and len(others) != len(self.records)
+        extra = [
+            k
+            for k in others
+            if self._is_wordy(k) or (self._is_named(k) and (can_tell or k == 0) and self._is_distinct(k))
+        ]
+        if 2 * len(extra) > len(others):
+            return others  # Too many to be remarks: the error for a cell that is no number will name one.
+        if extra:
+            names = listing_at([str(heading) or "(no heading)" for heading in self.records.headings], extra)
+            self.records.notes.warn(f"These columns hold words or identifiers, and were left out: {names}.")
+        return [k for k in others if k not in extra]
+
+    def _first_names_rows(self) -> bool:
+        records, column = self.records, self.text(0)
+        heading, *others = map(str, records.headings)
+        texts = sum(is_text(cell) and cell not in TICKS for cell in column)
+        if 2 * texts > len(column) or self._is_named(0) or (self.has_header and set(column) == set(others)):
+            return True
+        if not self.has_header:
+            fills_a_square = len(column) == len(others) and (texts > 0 or is_run(column, 3))
+            return records.is_file and (fills_a_square or is_run(column, 5))
+        is_symmetric = len(column) == len(records.columns) and column == [str(c[0]) for c in records.columns]
+        is_one_of_a_series = len({re.sub(r"\d+", "", name) for name in (heading, *others)}) == 1
+        if is_symmetric or is_one_of_a_series or not all(cell.isdecimal() or is_text(cell) for cell in column):
+            return False
+        if any(re.fullmatch(r"0\d+", cell) for cell in column) or is_run(column, 3 if records.is_file else 5):
+            return True
+        return self._are_identifiers(column, heading)
+
+    def _are_identifiers(self, column: list[str], heading: str) -> bool:
+        """Whole numbers under a heading that we do not know. A DataFrame has an index, so needs better evidence."""
+        records = self.records
+        least = min((float(cell) for cell in column if cell.isdecimal()), default=0)
+        counts = (str(cell) for cells in records.columns[1:] for cell in cells[:200])
+        stand_out = len(column) > 3 and all(float(cell) < least / 2 for cell in counts if cell.isdecimal())
+        is_distinct = self._is_distinct(0)
+        if (stand_out and len(set(column)) >= 0.75 * len(column)) or (is_distinct and records.is_file):
+            remedy = "pass row_labels=False (--no-row-labels)" if records.is_file else "give the DataFrame an index"
+            records.notes.warn(
+                f"The first column, {heading!r}, holds numbers and was read as labels. If it is data, {remedy}."
+            )
+            return True
+        if is_distinct and len(column) > 5:
+            records.notes.warn(
+                f"The first column, {heading!r}, holds distinct numbers and was read as data. "
+                "If it names the rows, make it the index."
+            )
+        return False

@@ -1,0 +1,58 @@
+"""Rows and columns of totals in a wide table."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from seriation.errors import InputError, listing_at
+from seriation.io.layouts.records import key, names_total
+from seriation.io.matrix import Matrix
+
+
+def without_totals(matrix: Matrix) -> Matrix:
+    """Drop a row, and a column, that holds the sums of the others."""
+    if not isinstance(matrix.values, np.ndarray):
+        return matrix
+    if (row := _total_row(matrix, "row")) is not None and matrix.rows:
+        rows = matrix.rows[:row] + matrix.rows[row + 1 :]
+        matrix = replace(matrix, values=np.delete(matrix.values, row, axis=0), rows=rows)
+    sideways = replace(matrix, values=matrix.values.T, rows=matrix.columns, columns=matrix.rows)
+    if (column := _total_row(sideways, "column")) is not None and matrix.columns:
+        columns = matrix.columns[:column] + matrix.columns[column + 1 :]
+        matrix = replace(matrix, values=np.delete(matrix.values, column, axis=1), columns=columns)
+    return matrix
+
+
+def _total_row(matrix: Matrix, axis: str) -> int | None:
+    """A row that is called a total, or else the last one, if the sums agree. `axis` is the user's word for it."""
+    labels, values = matrix.rows, matrix.values
+    if labels is None or len(labels) < 3:
+        return None
+    # "All" is what pandas calls its margins.
+    named = [
+        k
+        for k, label in enumerate(labels)
+        if isinstance(label, str) and (names_total(label) or label == "All" or key(label).startswith("total"))
+    ]
+    if not named and key(labels[-1]) in ("n", "count"):
+        named = [len(labels) - 1]
+    for row in named or [len(labels) - 1]:
+        stated = values[row]
+        if not named and (len(labels) < 4 or (stated > 1).sum() < 3):
+            return None
+        given = np.isfinite(stated)
+        # Figures that were rounded for print add up only nearly.
+        tolerance = 0.01 if named and (values[np.isfinite(values)] % 1).any() else 1e-9
+        with np.errstate(all="ignore"):
+            differs = given & ~np.isclose(np.nansum(values, axis=0) - stated, stated, rtol=tolerance, atol=0)
+        if not differs.any():
+            matrix.notes.append(f"The {axis} {labels[row]!r} holds the sums of the others, and was dropped.")
+            return row
+        if names_total(labels[row]) and row in (0, len(labels) - 1):
+            raise InputError(
+                f"The {axis} {labels[row]!r} of {matrix.source} looks like totals, but the sums disagree at "
+                f"{listing_at(matrix.column_labels, np.flatnonzero(differs))}. Correct, remove or rename it."
+            )
+    return None

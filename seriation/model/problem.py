@@ -1,0 +1,232 @@
+"""Deciding what a matrix means, and turning it into the similarity that the methods work on."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from constraints.rules import Ints
+from seriation.core import limits
+from seriation.core.run import Notes
+from seriation.errors import InputError, counted, listing, listing_at, require_choice
+from seriation.io.matrix import Matrix, where
+from seriation.model.measures.products import NON_NEGATIVE, row_similarity, without_diagonal
+from seriation.model.similarity import Implicit, Similarity, Stored, members_by_label, spread, stored_two_sum
+from seriation.model.symmetry import checked_square, range_off_diagonal, require_finite, worst_asymmetry
+from seriation.options import KINDS, MEASURES
+
+# The working similarity keeps this many bits, so that rescaling the data leaves it exactly as it was.
+_KEPT_BITS = 36
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Checked data. The user's similarity is ``given``, which equals ``scale * similarity + floor``."""
+
+    data: Matrix
+    kind: str
+    measure: str | None
+    given: Any
+    similarity: Similarity
+    scale: float
+    floor: float
+
+    @classmethod
+    def of(
+        cls, matrix: Matrix, notes: Notes, kind: str = "auto", measure: str = "auto", *, suspect_distance: bool = True
+    ) -> Problem:
+        require_choice("kind", kind, KINDS)
+        require_choice("measure", measure, MEASURES)
+        if measure != "auto" and kind not in ("auto", "table"):
+            raise InputError(f"A measure compares the rows of a table, but kind is {kind!r}. Drop one of them.")
+        notes.add(*matrix.notes)
+        was_asked = kind != "auto"
+        kind = kind if was_asked else "table" if measure != "auto" else _kind_of(matrix, notes)
+        if kind == "table":
+            matrix = matrix.with_blanks_as_zero()
+            notes.add(*matrix.notes)
+            require_finite(matrix)
+            table = sparse.csr_array(matrix.values)
+            measure = _measure_for(matrix, table, measure)
+            return cls._with(matrix, kind, measure, row_similarity(table, measure), notes)
+        matrix = checked_square(matrix, kind, notes)
+        given = _similarity_of_distance(matrix) if kind == "distance" else matrix.values.copy()
+        if suspect_distance and not was_asked and matrix.kind is None and _looks_like_distance(matrix.values):
+            notes.warn(
+                "The diagonal is zero and the rest positive, as in a matrix of distances, but it was read as "
+                'similarities. If larger means farther apart, pass kind="distance" (--kind distance).'
+            )
+        return cls._with(matrix, kind, None, given, notes)
+
+    @classmethod
+    def _with(cls, matrix: Matrix, kind: str, measure: str | None, given: Any, notes: Notes) -> Problem:
+        if isinstance(given, Implicit):
+            return cls(matrix, kind, measure, given, given, 1.0, -getattr(given, "offset", 0.0))
+        given = without_diagonal(given)
+        working, scale, floor = _normalised(given)
+        if floor < 0:
+            notes.add(f"Some similarities are negative, so all were shifted up by {-floor:.4g}. No order changes.")
+        return cls(matrix, kind, measure, given, working, scale, floor)
+
+    @property
+    def labels(self) -> Sequence[Hashable]:
+        return self.data.row_labels
+
+    @property
+    def n(self) -> int:
+        return self.similarity.n
+
+    def unlowered(self) -> Problem:
+        """The same problem with a positive floor left in the similarity, as the published relaxation has it."""
+        if self.floor <= 0:
+            return self
+        top = self.scale + self.floor
+        matrix = (self.scale * self.similarity.dense() + self.floor) / top
+        return replace(self, similarity=Stored(without_diagonal(matrix)), scale=top, floor=0.0)
+
+    def options(self, method: str, loss: str, seed: int, time_limit: float | None) -> dict[str, Any]:
+        """The arguments of `seriate` that give a result for this problem again."""
+        chosen = {"kind": self.kind, "measure": self.measure or "auto", "method": method, "loss": loss}
+        return {**chosen, "seed": seed, "time_limit": time_limit}
+
+    def two_sum(self, positions: Ints) -> float:
+        if isinstance(self.given, Implicit):
+            return self.in_given_units(self.given.two_sum(positions))
+        return stored_two_sum(self.given, positions)
+
+    def in_given_units(self, two_sum: float) -> float:
+        return self.scale * two_sum + self.floor * self.n * spread(self.n)
+
+    def bound_in_given_units(self, bound: float) -> float:
+        """A bound on the working similarity as one on the given, allowing for the bits that were dropped."""
+        margin = 2.0 ** (2 - _KEPT_BITS) * bound * self.scale + 1e-14 * abs(self.floor) * self.n * spread(self.n)
+        return self.in_given_units(bound) - margin
+
+    def groups(self) -> Ints:
+        """For each item, its connected component. Distances and shifted similarities relate every pair."""
+        if self.floor or self.kind == "distance":
+            return np.zeros(self.n, dtype=np.int64)
+        return self.similarity.components
+
+    def summary(self) -> str:
+        if self.kind == "table":
+            what = f"a table of {counted(self.n, 'item')} by {counted(self.data.values.shape[1], 'feature')}"
+            what += f", compared by the {self.measure} measure"
+        else:
+            what = f"a {self.kind} between {counted(self.n, 'item')}"
+        return what + (f"; {self.data.summary}" if self.data.summary else "")
+
+    def note_weaknesses(self, notes: Notes) -> None:
+        """Say where the data leave the order open."""
+        labels, degree, sizes = self.labels, self.similarity.degree, np.bincount(self.groups())
+        if len(sizes) > 1:
+            notes.warn(
+                f"The data fall into {len(sizes):,} groups with no similarity between them "
+                f"(sizes {listing(sorted(sizes.tolist(), reverse=True))}). Each is ordered within itself, "
+                "but only constraints can order the groups or set their directions."
+            )
+            if len(alone := np.flatnonzero(degree == 0)):
+                notes.add(f"Similar to nothing, so placed arbitrarily: {listing_at(labels, alone)}.")
+        elif self.n > 2 and not degree.any():
+            notes.warn("All pairs of items are equally alike, so every order fits as well as this one.")
+        values = self.data.values
+        if self.kind == "table":
+            if len(empty := np.flatnonzero(abs(values).sum(axis=0) == 0)):
+                notes.add(f"All-zero columns, kept last: {listing_at(self.data.column_labels, empty)}.")
+            if len(empty := np.flatnonzero(abs(values).sum(axis=1) == 0)) and len(sizes) == 1:
+                notes.add(f"All-zero rows, whose places mean little: {listing_at(labels, empty)}.")
+        if twins := _identical_rows(values):
+            sets = listing((" = ".join(str(labels[i]) for i in rows[:5]) for rows in twins), 4)
+            notes.add(f"Identical rows, whose order the data cannot settle: {sets}.")
+
+
+def _identical_rows(values: Any) -> list[Ints]:
+    # Rows are summed in one fixed order here, so equal rows get equal keys to the last bit.
+    probe = np.random.default_rng(0).random(values.shape[1])
+    keys = values @ probe if sparse.issparse(values) else np.einsum("ij,j->i", values, probe)
+    _, label, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    rows = np.flatnonzero((counts[label] > 1) & (keys != 0))
+    sets = members_by_label(np.unique(label[rows], return_inverse=True)[1]) if len(rows) else []
+    return [rows[members] for members in sets if len(members) > 1]
+
+
+def _kind_of(matrix: Matrix, notes: Notes) -> str:
+    if matrix.kind is not None:
+        return {"table": "table", "graph": "similarity", "distances": "distance"}[matrix.kind]
+    height, width = matrix.values.shape
+    if matrix.aligned():
+        return "similarity"
+    if matrix.rows is None or matrix.columns is None:
+        return "similarity" if height == width else "table"
+    if height == width and not worst_asymmetry(matrix.values) and not where(matrix.values, np.isnan):
+        notes.add("The matrix is symmetric, so it was read as a similarity, though its columns have other labels.")
+        return "similarity"
+    rows, columns = set(map(str, matrix.rows)), set(map(str, matrix.columns))
+    if 2 * len(rows & columns) > max(height, width) and not all(map(str.isdecimal, rows & columns)):
+        notes.warn(
+            f"Rows and columns share most labels but not {listing(sorted(rows ^ columns))}, so this was read "
+            "as a table. If it is a similarity, make the labels agree."
+        )
+    return "table"
+
+
+def _measure_for(matrix: Matrix, table: sparse.csr_array, measure: str) -> str:
+    if table.nnz and not 1e-100 < abs(table).max() < 1e100:
+        raise InputError(f"The numbers in {matrix.source} are too small or large to multiply. Rescale them.")
+    if measure in ("auto", *NON_NEGATIVE) and (cell := where(table, lambda values: values < 0)):
+        raise InputError(
+            f"Counts cannot be negative, but {matrix.cell(*cell)} is {table[cell]:g}. "
+            "For signed data, pass measure='correlation' or 'cosine' (--measure)."
+        )
+    if measure != "auto":
+        return measure
+    return "shared" if table.nnz == 0 or np.ptp(table.data) == 0 else "brainerd-robinson"
+
+
+def _dense(values: Any, why: str, instead: str) -> Any:
+    if not sparse.issparse(values):
+        return values
+    limits.require_at_most(values.shape[0], limits.DENSE_ITEMS, why, instead)
+    return values.toarray()
+
+
+def _similarity_of_distance(matrix: Matrix) -> Any:
+    n, values = matrix.values.shape[0], matrix.values
+    if sparse.issparse(values) and values.nnz < (0.99 if matrix.kind else 0.5) * n * (n - 1):
+        raise InputError(
+            f"Many pairs have no entry in {matrix.source}, and as distances those would count as 0, the "
+            "nearest possible. Give every distance, or turn the ones that you have into similarities."
+        )
+    if cell := where(values, lambda entries: entries < -1e-9 * abs(entries).max(initial=0)):
+        raise InputError(f"A distance cannot be negative, but {matrix.cell(*cell)} is {values[cell]:g}. Check `kind`.")
+    distance = _dense(values, "A distance", "Give a sparse similarity instead.")
+    return range_off_diagonal(distance)[1] - distance
+
+
+def _looks_like_distance(values: Any) -> bool:
+    n = values.shape[0]
+    if n < 3 or values.diagonal().any():
+        return False
+    return bool((values > 0).sum() >= 0.9 * n * (n - 1) and values.min() >= 0)
+
+
+def _normalised(given: Any) -> tuple[Stored, float, float]:
+    """The similarity mapped onto [0, 1], and the scale and floor that map it back."""
+    floor, top = range_off_diagonal(given)
+    scale = top - floor or 1.0
+    if floor:
+        why = "A similarity with negative entries, which must be shifted and so made dense,"
+        working = _dense(given, why, "Set the negative entries to zero.") - floor
+        np.fill_diagonal(working, 0)
+    else:
+        working = given.copy()
+    entries = working.data if sparse.issparse(working) else working
+    entries /= scale
+    bits, dropped = entries.view(np.int64), 52 - _KEPT_BITS
+    bits += 1 << (dropped - 1)
+    bits &= -1 << dropped
+    return Stored(working), scale, floor

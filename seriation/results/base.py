@@ -1,0 +1,248 @@
+"""What an ordering and a ranking have in common."""
+
+from __future__ import annotations
+
+import html
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from constraints import Constraint
+from constraints.rules import Ints, Rules, order_of
+from seriation.core.run import Notes, Run, Stage, silenced
+from seriation.errors import InputError, counted, listing, require_whole
+from seriation.io.coercion import gather_constraints
+from seriation.io.matrix import label_index
+from seriation.version import __version__
+
+FORMAT_VERSION = 1
+"""Of ``to_dict()``. Keys may be added under the same version, but none is removed or changes its meaning."""
+
+
+def plain(value: Any) -> Any:
+    """A label or option as JSON can hold it: text and finite numbers as they are, anything else as text."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, tuple | list):
+        return [plain(part) for part in value]
+    try:
+        json.dumps(value, allow_nan=False)
+    except (TypeError, ValueError):
+        return str(value)
+    return value
+
+
+class Task(NamedTuple):
+    """Data that have been read and checked, the notes made on them, and how to solve for any constraints."""
+
+    solve: Callable[[Task, list[Constraint], Ints | None, Run], Any]
+    data: Any
+    options: dict[str, Any]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Change:
+    """How one result differs from another of the same data.
+
+    ``moved`` has a row for each item whose position changed, largest move first, with the columns ``before``,
+    ``after`` and ``shift``. ``cost`` is the rise in the objective that ``measure`` names.
+    """
+
+    moved: pd.DataFrame
+    cost: float
+    measure: str
+
+    def _headline(self) -> str:
+        return f"{counted(len(self.moved), 'item')} moved; {self.measure} changed by {self.cost:+,.6g}"
+
+    def __repr__(self) -> str:
+        return self._headline() + (f"\n{self.moved.head(10)}" if len(self.moved) else "")
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self._headline()}</p>{self.moved.head(10).to_html()}"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(ABC):
+    """An order of labelled items that keeps every hard constraint."""
+
+    order: list[Hashable]
+    position: pd.Series
+    indices: Ints
+    groups: list[list[Hashable]]
+    constraints: list[Constraint]
+    broken: list[Constraint]
+    notes: list[str]
+    stages: list[Stage]
+    summary: str
+    _task: Task
+
+    _MEASURE: ClassVar[str]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments that give this result again."""
+        return dict(self._task.options)
+
+    @staticmethod
+    def _common_fields(
+        labels: Sequence[Hashable], positions: Ints, group: Ints, rules: Rules, notes: Notes
+    ) -> dict[str, Any]:
+        """The fields that follow from the positions, after the exact check that every result must pass."""
+        indices = order_of(positions)
+        broken = [rules.constraints[k] for k in rules.broken(positions)]
+        is_permutation = np.array_equal(positions[indices], np.arange(1, len(labels) + 1))
+        if not is_permutation or any(constraint.weight is None for constraint in broken):
+            raise RuntimeError("The order failed its final check. This is a fault in seriation: please report it.")
+        if broken:
+            notes.add(f"{counted(len(broken), 'soft constraint')} gave way: {listing(map(repr, map(str, broken)), 4)}.")
+        order = indices.tolist() if labels == range(len(labels)) else [labels[i] for i in indices.tolist()]
+        groups: dict[int, list[Hashable]] = {} if group.any() else {0: list(order)}
+        for label, number in zip(order, group[indices].tolist(), strict=True) if group.any() else ():
+            groups.setdefault(number, []).append(label)
+        indices.flags.writeable = False
+        return {
+            "order": order,
+            "position": pd.Series(positions, index=label_index(labels, "item"), name="position"),
+            "indices": indices,
+            "groups": list(groups.values()),
+            "constraints": list(rules.constraints),
+            "broken": broken,
+            "notes": list(notes),
+        }
+
+    def _solved_with(self, constraints: list[Constraint], notes: Sequence[str] = ()) -> Self:
+        """The same task under other constraints, started from this order."""
+        task = self._task
+        with Run(task.options["seed"], task.options["time_limit"], None) as run:
+            run.notes.add(*task.notes, *notes)
+            return task.solve(task, constraints, self.position.to_numpy(), run)
+
+    @abstractmethod
+    def _columns(self) -> dict[str, pd.Series]:
+        """What `to_frame` shows beside position and item."""
+
+    @abstractmethod
+    def _details(self) -> dict[str, Any]:
+        """What `to_dict` holds beside the shared keys."""
+
+    @abstractmethod
+    def _fit(self) -> str:
+        """How well the order fits, in a phrase."""
+
+    @abstractmethod
+    def _pictures(self) -> dict[str, Callable[[Any], Any]]:
+        """The pictures of a report: a caption, and a function that draws on a figure."""
+
+    @abstractmethod
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the data in this order, on `ax` or on new axes, and return the axes."""
+
+    @property
+    def _objective(self) -> float:
+        return float(getattr(self, self._MEASURE))
+
+    def constrain(self, *more: Any) -> Self:
+        """A new result, solved again from this one with more constraints.
+
+        Each argument is a constraint, a pair, a list of them, or constraint text. See `compare` for what changed.
+        """
+        notes, labels = Notes(), self.position.index.tolist()
+        added = [
+            constraint
+            for given in more
+            for constraint in gather_constraints([given] if _is_pair(given) else given, labels, notes)
+        ]
+        return self._solved_with(self.constraints + added, notes)
+
+    def compare(self, earlier: Self) -> Change:
+        """Which items moved since an `earlier` result for the same data, and what that cost in fit."""
+        if type(earlier) is not type(self) or set(earlier.order) != set(self.order):
+            raise InputError("Only results of the same kind, for the same items, can be compared.")
+        table = pd.DataFrame({"before": earlier.position.reindex(self.position.index), "after": self.position})
+        table["shift"] = table["after"] - table["before"]
+        moved = table[table["shift"] != 0].sort_values("shift", key=abs, ascending=False, kind="stable")
+        return Change(moved, self._objective - earlier._objective, self._MEASURE)
+
+    def resistance(self, most: int = 10) -> pd.DataFrame:
+        """The constraints that the data resist most, one a row, the costliest first.
+
+        ``places`` is how far the unconstrained order is from keeping the constraint. The `most` farthest are
+        each dropped in turn, and ``cost`` is how much the objective then falls. Constraints that imply each
+        other hide each other's cost, but not each other's ``places``.
+        """
+        require_whole("most", most, 1)
+        rules = Rules.compile(self.constraints, self.position.index)
+        with silenced():
+            places = np.zeros(len(self.constraints), dtype=np.int64)
+            np.maximum.at(places, rules.owner, -rules.slack(self._unconstrained_positions()))
+            suspects = [k for k in order_of(-places)[:most] if places[k] > 0]
+            others = (self.constraints[:k] + self.constraints[k + 1 :] for k in suspects)
+            costs = [max(0.0, self._objective - self._solved_with(rest)._objective) for rest in others]
+        table = pd.DataFrame(
+            {"constraint": [self.constraints[k] for k in suspects], "places": places[suspects], "cost": costs}
+        )
+        return table.sort_values("cost", ascending=False, kind="stable", ignore_index=True)
+
+    def _unconstrained_positions(self) -> Ints:
+        return self._solved_with([]).position.to_numpy()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each item, first to last. There is a ``group`` column when there are several groups."""
+        table = pd.DataFrame({"position": np.arange(1, len(self.order) + 1), "item": self.position.index[self.indices]})
+        for name, values in self._columns().items():
+            table[name] = values.to_numpy()[self.indices]
+        if len(self.groups) > 1:
+            number = {label: k for k, group in enumerate(self.groups, start=1) for label in group}
+            table["group"] = [number[label] for label in self.order]
+        return table
+
+    def _table_with(self, stability: Any) -> pd.DataFrame:
+        table = self.to_frame()
+        return table if stability is None else table.assign(**stability.to_frame()[["low", "high"]].to_dict("list"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything about the result that JSON can hold. Lists of values run from first item to last."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "library_version": __version__,
+            "options": {name: plain(value) for name, value in self.options.items()},
+            "seed": plain(self.options["seed"]),
+            "summary": self.summary,
+            "order": plain(self.order),
+            **self._details(),
+            **{name: values.to_numpy()[self.indices].tolist() for name, values in self._columns().items()},
+            "groups": plain(self.groups),
+            "constraints": [str(constraint) for constraint in self.constraints],
+            "broken": [str(constraint) for constraint in self.broken],
+            "notes": list(self.notes),
+        }
+
+    def report(self, path: Any, *, stability: Any = None) -> None:
+        """Write one self-contained HTML page, with position intervals if `stability` is given."""
+        from seriation.io.writing import write_file
+        from seriation.views.report import render
+
+        write_file(path, render(self, stability).encode())
+
+    def _headline(self) -> str:
+        kept = len(self.constraints) - len(self.broken)
+        obeyed = f"; {kept:,} of {counted(len(self.constraints), 'constraint')} kept" if self.constraints else ""
+        return f"{type(self).__name__} of {counted(len(self.order), 'item')}: {self._fit()}{obeyed}"
+
+    def __repr__(self) -> str:
+        return "\n".join([self._headline(), f"  {listing(self.order, 12)}", *(f"  Note: {n}" for n in self.notes)])
+
+    def _repr_html_(self) -> str:
+        table = self.to_frame().to_html(index=False, max_rows=20, float_format="{:.4g}".format, border=0)
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        return f"<p><b>{html.escape(self._headline())}</b></p>{table}<ul>{notes}</ul>"
+
+
+def _is_pair(given: Any) -> bool:
+    return isinstance(given, tuple) and len(given) == 2 and not any(isinstance(x, Constraint) for x in given)

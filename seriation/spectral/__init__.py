@@ -1,0 +1,1 @@
+"""The Laplacian, its lowest eigenvectors, and the orders that they give."""

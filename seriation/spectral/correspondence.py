@@ -1,0 +1,36 @@
+"""The first axis of a correspondence analysis.
+
+It is the lowest solution of L v = λ diag(r) v for the similarity N diag(c)⁻¹ Nᵀ, where r and c are the row
+and column totals of the table N. So it shares the eigensolver, and a tall table is never multiplied out.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from constraints.rules import Floats, Ints, positions_of
+from seriation.core.run import Run
+from seriation.model.measures.products import as_similarity, formed, scaled_rows
+from seriation.model.similarity import Gram, members_by_label, row_components
+from seriation.spectral.fiedler import fiedler
+from seriation.spectral.laplacian import Laplacian
+
+
+def first_axis(table: sparse.csr_array, run: Run) -> tuple[Ints, Floats]:
+    """The rows' positions, one connected component after another, and their standard coordinates."""
+    table = table / (table.max() or 1.0)
+    mass = table.sum(axis=1)
+    factor = sparse.csr_array(scaled_rows(table.T, np.sqrt(table.sum(axis=0))).T)
+    component = row_components(table)
+    axis = np.zeros(len(mass))
+    for rows in members_by_label(component):
+        if len(rows) > 1:
+            similarity = as_similarity(formed(Gram(factor[rows])))
+            vector, is_repeated = fiedler(Laplacian(similarity, run).modes(2, mass=mass[rows]))
+            axis[rows] = vector / np.sqrt(np.average(vector**2, weights=mass[rows]))
+            if is_repeated:
+                run.notes.warn("The first two axes of the analysis are equally strong, so this order is one of many.")
+    # The second key keeps identical rows side by side, should a different row tie with them.
+    fingerprint = table @ np.random.default_rng(0).random(table.shape[1])
+    return positions_of(np.lexsort((fingerprint, axis.round(9), component))), axis

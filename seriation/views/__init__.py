@@ -1,0 +1,1 @@
+"""Pictures and pages. They are given plain data, and know no result class."""
