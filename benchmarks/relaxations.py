@@ -10,7 +10,9 @@ from constraints.rules import Rules
 from ranking.metrics import kendall_tau
 from seriation import InputError, synthetic
 from seriation.core.run import Run
-from seriation.methods.search import Solver
+from seriation.methods.auto import run_every_stage
+from seriation.methods.search import Search
+from seriation.model.losses.base import Squared
 from seriation.pipeline.ordering import two_sum_rounder
 
 
@@ -45,13 +47,15 @@ def stages():
         problem = seriation.seriate(data, method="spectral")._problem
         for count in counts:
             rules = Rules.compile([Before(*pair) for pair in synthetic.true_pairs(truth, count)], problem.labels)
-            solver = Solver(problem.similarity, two_sum_rounder(problem.similarity, rules, problem.labels, Run()))
-            solver.auto()
+            search = Search(
+                Squared(problem.similarity), two_sum_rounder(problem.similarity, rules, problem.labels, Run())
+            )
+            run_every_stage(search)
             row = {"Input": name, "Pairs": count} | dict.fromkeys(
                 ["spectral", "relaxation", "continuation", "refinement"], ""
             )
-            for stage in solver.stages:
-                best = min(solver.found, key=lambda found, stage=stage: abs(found.cost - stage.objective))
+            for stage in search.stages:
+                best = min(search.found, key=lambda found, stage=stage: abs(found.cost - stage.objective))
                 tau = abs(kendall_tau(np.argsort(best.positions), truth))
                 row[stage.name] = f"{problem.two_sum(best.positions):,.0f}; {tau:.2f}"
             yield row

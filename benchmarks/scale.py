@@ -22,7 +22,9 @@ from ranking.metrics import kendall_tau
 from seriation import synthetic
 from seriation.convex.continuation import Continuation
 from seriation.core.run import Run
-from seriation.methods.search import Solver
+from seriation.methods.search import Search
+from seriation.methods.spectral import sort_fiedler_vector
+from seriation.model.losses.base import Squared
 from seriation.model.similarity import Stored
 from seriation.pipeline.ordering import two_sum_rounder
 
@@ -61,9 +63,9 @@ def eight_steps(similarity, known):
     """The 2-SUM of the repaired spectral order, and after eight steps of continuation from it."""
     with Run() as run:
         stored, items = Stored(similarity), range(similarity.shape[0])
-        solver = Solver(stored, two_sum_rounder(stored, Rules.compile(known, items), items, run))
-        solver.spectral()
-        return solver.best.cost, Continuation(solver.laplacian, solver.rounder).improve(solver.best.positions).cost
+        search = Search(Squared(stored), two_sum_rounder(stored, Rules.compile(known, items), items, run))
+        sort_fiedler_vector(search)
+        return search.best.cost, Continuation(search.laplacian, search.rounder).improve(search.best.positions).cost
 
 
 def constrained():

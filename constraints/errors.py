@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from constraints.kinds import Constraint
+from typing import Any
 
 
 class ConstraintError(ValueError):
@@ -23,7 +20,7 @@ class ContradictionError(ConstraintError):
     ``conflict`` lists constraints that cannot all hold, though they can once any one of them is removed.
     """
 
-    def __init__(self, message: str, conflict: Iterable[Constraint] = ()) -> None:
+    def __init__(self, message: str, conflict: Iterable[Any] = ()) -> None:
         super().__init__(message)
         self.conflict = list(conflict)
 

@@ -9,7 +9,7 @@ import numpy as np
 from constraints.rules import Ints, positions_of
 from ranking.model.comparisons import as_comparisons
 from seriation.errors import require_whole
-from seriation.pipeline.scoring import indices_of, labels_of
+from seriation.io.orders import indices_of, labels_of
 
 __all__ = ["kendall_tau", "max_displacement", "top_k_upsets", "upsets"]
 

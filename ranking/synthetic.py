@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import expit
 
 from constraints.rules import Ints
-from ranking.io.games import Results
+from ranking.io.games import Games
 from ranking.model.comparisons import Comparisons
 from seriation.errors import require_whole
 from seriation.synthetic import Sample, require_share
@@ -39,7 +39,7 @@ def _ranks_that_meet(n: int, missing: float, total: int | None, rng: np.random.G
 
 def _sample(n: int, better: Ints, worse: Ints, outcome: Any, rng: np.random.Generator) -> Sample:
     order = rng.permutation(n)
-    return Sample(Comparisons(Results.of(range(n), order[better], order[worse], outcome)), order.tolist())
+    return Sample(Comparisons(Games.of(range(n), order[better], order[worse], outcome)), order.tolist())
 
 
 def corrupted(n: int, share: float, *, missing: float = 0.0, comparisons: int | None = None, seed: int = 0) -> Sample:

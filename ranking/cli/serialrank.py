@@ -2,51 +2,63 @@
 
 from __future__ import annotations
 
+import argparse
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ranking import options
-from seriation.cli.frame import Command
-from seriation.options import RANKING_EXAMPLES
-
-if TYPE_CHECKING:
-    from ranking.results.ranking import Ranking
-    from seriation.results.intervals import Stability
+from ranking.core.choices import LAPLACIANS, LAYOUTS, SIMILARITIES
+from ranking.methods import METHODS
+from seriation.cli.command import Command
+from seriation.cli.frame import run_command
+from seriation.core.choices import RANKING_EXAMPLES
 
 
-class Serialrank(Command):
-    name = "serialrank"
-    description = "Rank items from who beat whom, keeping what you already know."
-    examples = RANKING_EXAMPLES
-    methods = options.METHODS
-    layouts = options.LAYOUTS
-    roles = "winner and loser; a and b with score_a and score_b, outcome or margin; event, item and place; count"
+def _add_options(solving: Any, writing: Any) -> None:
+    add = solving.add_argument
+    add("--similarity", choices=SIMILARITIES, default="auto", help="for serialrank and convex")
+    add("--contrast", type=float, default=1.0, metavar="POWER", help="raise that similarity to a power")
+    add("--laplacian", choices=LAPLACIANS, default="unnormalized")
+    add("--top", type=int, metavar="K", help="rank the best K again, among themselves")
 
-    def add_options(self, solving: Any, writing: Any) -> None:
-        add = solving.add_argument
-        add("--similarity", choices=options.SIMILARITIES, default="auto", help="for serialrank and convex")
-        add("--contrast", type=float, default=1.0, metavar="POWER", help="raise that similarity to a power")
-        add("--laplacian", choices=options.LAPLACIANS, default="unnormalized")
-        add("--top", type=int, metavar="K", help="rank the best K again, among themselves")
 
-    def read(self, path: Any, hints: dict[str, Any]) -> tuple[Any, Sequence[Hashable]]:
-        from ranking.model.comparisons import read
+def _read(args: argparse.Namespace, path: Any, hints: dict[str, Any]) -> tuple[Any, Sequence[Hashable]]:
+    from ranking.model.comparisons import read
 
-        comparisons = read(path, **hints)
-        return comparisons, comparisons.items
+    comparisons = read(path, **hints)
+    return comparisons, comparisons.items
 
-    def solve(self, data: Any, constraints: Any, **options: Any) -> Ranking:
-        from ranking.pipeline.ranking import certified, rank
 
-        settings = {name: getattr(self.args, name) for name in ("similarity", "contrast", "laplacian", "top")}
-        result = rank(data, constraints, **settings, **options)
-        return certified(result, self.seconds_to_certify(), self.progress) if self.args.certify else result
+def _solve(args: argparse.Namespace, data: Any, constraints: Any, **options: Any) -> Any:
+    from ranking.pipeline.ranking import rank
 
-    def stability(self, result: Ranking) -> Stability:
-        from ranking.pipeline.resampling import stability_of
+    settings = {"similarity": args.similarity, "contrast": args.contrast, "laplacian": args.laplacian}
+    return rank(data, constraints, top=args.top, **settings, **options)
 
-        return stability_of(result, self.args.stability, self.args.jobs, self.progress)
+
+def _certify(*arguments: Any) -> Any:
+    from ranking.pipeline.certifying import certified
+
+    return certified(*arguments)
+
+
+def _stability(*arguments: Any) -> Any:
+    from ranking.pipeline.resampling import stability_of
+
+    return stability_of(*arguments)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return Serialrank(argv).run()
+    command = Command(
+        "serialrank",
+        "Rank items from who beat whom, keeping what you already know.",
+        RANKING_EXAMPLES,
+        METHODS,
+        LAYOUTS,
+        "winner and loser; a and b with score_a and score_b, outcome or margin; event, item and place; count",
+        _add_options,
+        _read,
+        _solve,
+        _certify,
+        _stability,
+    )
+    return run_command(command, argv)

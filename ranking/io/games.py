@@ -11,14 +11,14 @@ from scipy import sparse
 
 from constraints.rules import Floats, Ints
 from seriation.core import limits
-from seriation.core.run import Notes
+from seriation.core.notes import Notes
 from seriation.errors import InputError, counted
 from seriation.io.matrix import Matrix, where
-from seriation.model.measures.products import without_diagonal
+from seriation.model.similarity import without_diagonal
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
+class Games:
     """Row r says that ``winner[r]`` beat ``loser[r]`` by ``margin[r]`` (0 is a draw), ``count[r]`` times.
 
     Rows that come from one ranking of many items share an ``event``, since they were sampled together.
@@ -37,7 +37,7 @@ class Results:
     @classmethod
     def of(
         cls, labels: Sequence[Hashable], a: Any, b: Any, outcome: Any = 1.0, count: Any = 1.0, **details: Any
-    ) -> Results:
+    ) -> Games:
         """From outcomes for a, between −1 and 1. NaN marks a fixture that has not been played."""
         limits.require_at_most(len(a), limits.COMPARISONS, "Ranking", "Add them up by pair.", "rows")
         outcome, count = (np.broadcast_to(np.asarray(x, dtype=float), len(a)) for x in (outcome, count))
@@ -74,16 +74,16 @@ def _square(matrix: Matrix, name: str) -> tuple[Matrix, Any]:
     return matrix, sparse.csr_array(matrix.values)
 
 
-def from_win_matrix(matrix: Matrix) -> Results:
+def from_win_matrix(matrix: Matrix) -> Games:
     matrix, wins = _square(matrix, "win")
     if cell := where(wins, lambda entries: entries < 0):
         raise InputError(f"Wins cannot be negative, but {matrix.cell(*cell)} is {wins[cell]:g}. See from_matrix.")
     cells = sparse.coo_array(wins)
     origin = "from a matrix of how often each row beat each column"
-    return Results.of(matrix.row_labels, cells.row, cells.col, 1, cells.data, origin=origin, notes=matrix.notes)
+    return Games.of(matrix.row_labels, cells.row, cells.col, 1, cells.data, origin=origin, notes=matrix.notes)
 
 
-def from_outcome_matrix(matrix: Matrix) -> Results:
+def from_outcome_matrix(matrix: Matrix) -> Games:
     matrix, outcomes = _square(matrix, "comparison")
     outcomes = without_diagonal(outcomes)
     if cell := where(outcomes, lambda entries: np.abs(entries) > 1 + 1e-9):
@@ -98,12 +98,12 @@ def from_outcome_matrix(matrix: Matrix) -> Results:
         )
     cells = sparse.triu(outcomes, 1, format="coo")
     origin = "from a matrix of outcomes for each row against each column"
-    return Results.of(
+    return Games.of(
         matrix.row_labels, cells.row, cells.col, np.clip(cells.data, -1, 1), origin=origin, notes=matrix.notes
     )
 
 
-def from_any_matrix(matrix: Matrix) -> Results:
+def from_any_matrix(matrix: Matrix) -> Games:
     """Outcomes if some entry is negative, and otherwise counts of wins."""
     is_signed = where(matrix.values, lambda entries: entries < 0)
     return from_outcome_matrix(matrix) if is_signed else from_win_matrix(_with_both_triangles(matrix))
@@ -136,7 +136,7 @@ def _with_both_triangles(matrix: Matrix) -> Matrix:
 
 def from_contests(
     labels: Sequence[Hashable], event: Ints, item: Ints, place: Any, voters: Floats | None = None, **details: Any
-) -> Results:
+) -> Games:
     """Every pair within each event: the lower place wins, and equal places draw."""
     _, first, repeats = np.unique(event * len(labels) + item, return_index=True, return_counts=True)
     if (repeats > 1).any():
@@ -150,4 +150,4 @@ def from_contests(
     a = np.repeat(np.arange(len(event)), behind)
     b = a + 1 + np.arange(len(a)) - np.repeat(np.cumsum(behind) - behind, behind)
     count = 1.0 if voters is None else voters[event[a]]
-    return Results.of(labels, item[a], item[b], place[a] < place[b], count, event=event[a], **details)
+    return Games.of(labels, item[a], item[b], place[a] < place[b], count, event=event[a], **details)

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from ranking.core.choices import LAYOUTS
 from ranking.io.formats.preflib import is_preflib, read_preflib
-from ranking.io.games import Results, from_any_matrix
+from ranking.io.games import Games, from_any_matrix
 from ranking.io.layouts.matches import has_known_headings, results_from_records
-from ranking.options import LAYOUTS
 from seriation.errors import require_choice
 from seriation.io.formats.arrays import read_array
 from seriation.io.formats.grid import Grid, read_grid
@@ -22,7 +22,7 @@ from seriation.io.layouts.records import Records
 from seriation.io.layouts.wide import matrix_from_grid, wide_from_frame
 
 
-def read_results(path: str | os.PathLike[str], **hints: Any) -> Results:
+def read_results(path: str | os.PathLike[str], **hints: Any) -> Games:
     source = Source(path, Hints.of(hints))
     require_choice("layout", source.hints.layout, LAYOUTS)
     matrix = read_array(source)
@@ -59,7 +59,7 @@ def _has_header(grid: Grid) -> bool:
     return is_wordy and set(cells[0]).isdisjoint(set(cells[1:2000].ravel()) - {""})
 
 
-def results_from_frame(frame: pd.DataFrame, columns: Mapping[str, Any]) -> Results:
+def results_from_frame(frame: pd.DataFrame, columns: Mapping[str, Any]) -> Games:
     is_numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
     headings = set(map(str, frame.columns))
     # A matrix may also have a column of labels, and one of totals.

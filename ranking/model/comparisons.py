@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ranking.io.games import Results, from_any_matrix, from_contests, from_outcome_matrix, from_win_matrix
+from ranking.io.games import Games, from_any_matrix, from_contests, from_outcome_matrix, from_win_matrix
 from ranking.io.reading import read_results, results_from_frame
 from ranking.model.pairs import Pairs
 from seriation.errors import InputError, counted
@@ -27,8 +27,8 @@ class Comparisons:
     Comparisons: 6 comparisons between 3 items, 1 drawn; from 2 rankings
     """
 
-    def __init__(self, results: Results) -> None:
-        self._results = results
+    def __init__(self, results: Games) -> None:
+        self._games = results
 
     @classmethod
     def from_matrix(cls, C: Any, *, labels: Iterable[Hashable] | None = None) -> Comparisons:
@@ -69,12 +69,12 @@ class Comparisons:
     @property
     def items(self) -> list[Hashable]:
         """The labels, in the order in which they first appear."""
-        return list(self._results.labels)
+        return list(self._games.labels)
 
     @property
     def summary(self) -> str:
         """What was understood, in a phrase."""
-        results = self._results
+        results = self._games
         is_match = results.noun == "match"
         total = counted(round(results.count.sum(), 6), results.noun, "matches" if is_match else None)
         text = f"{total} between {counted(len(results.labels), 'team' if is_match else 'item')}"
@@ -84,12 +84,12 @@ class Comparisons:
 
     @cached_property
     def _pairs(self) -> Pairs:
-        results = self._results
+        results = self._games
         return Pairs.of(len(results.labels), results.winner, results.loser, results.margin, results.count)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each result, with the columns a, b, outcome (1 if a won, 0.5 for a draw) and count."""
-        results, labels = self._results, label_index(self._results.labels)
+        results, labels = self._games, label_index(self._games.labels)
         sides = {"a": labels[results.winner], "b": labels[results.loser]}
         return pd.DataFrame({**sides, "outcome": (1 + results.margin) / 2, "count": results.count})
 
@@ -118,7 +118,7 @@ def as_comparisons(given: Any) -> Comparisons:
         return Comparisons(from_any_matrix(as_matrix(given)))
     sides = _sides(given)
     labels, (winner, loser) = Records("the comparisons", ["winner", "loser"], sides, range(len(sides[0]))).encode(0, 1)
-    return Comparisons(Results.of(labels, winner, loser))
+    return Comparisons(Games.of(labels, winner, loser))
 
 
 def _sides(given: Any) -> list[Any]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from constraints.rules import Floats, Ints
+from constraints.rules import Floats, Ints, order_of, positions_of
 
 
 def _sorted_with_rows(keys: Ints) -> tuple[Ints, Ints]:
@@ -78,6 +78,11 @@ class Pairs:
         """For each item, the sum of its values over the pairs that it is in."""
         return np.bincount(self.a, for_a, self.n) + np.bincount(self.b, for_b, self.n)
 
+    def point_scores(self) -> Floats:
+        """The sums of the rows of `outcomes`."""
+        mean = self.net / self.meetings
+        return self.totals(mean, -mean)
+
     def upsets(self, positions: Ints) -> float:
         """The weight of the comparisons won by the lower-placed item."""
         is_ahead = np.repeat(positions, np.diff(self._row_start)) < positions[self.b]
@@ -102,3 +107,13 @@ class Pairs:
         inside = items[b] == self.b[rows]
         a, rows = np.repeat(np.arange(len(items)), sizes)[inside], rows[inside]
         return Pairs(len(items), a, b[inside], self.a_wins[rows], self.b_wins[rows], self.meetings[rows])
+
+
+def upset_unit(pairs: Pairs) -> float:
+    """What a soft weight of 1 is worth: one item's share of the upsets of a random order."""
+    return float(pairs.a_wins.sum() + pairs.b_wins.sum()) / (2 * pairs.n) or 1.0
+
+
+def positions_by(strength: Floats) -> Ints:
+    """Strongest first. Strengths that differ only by rounding stay in input order."""
+    return positions_of(order_of(-np.round(strength / (np.abs(strength).max() or 1.0), 12)))

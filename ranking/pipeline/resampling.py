@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from constraints.rules import Floats, Ints, Rules, order_of, positions_of
-from ranking.io.games import Results
+from ranking.io.games import Games
 from ranking.model.pairs import Pairs
-from ranking.pipeline.ranking import method_of, rank, upset_rounder
+from ranking.pipeline.ranking import plan_of, rank, upset_rounder
 from ranking.results.ranking import Ranking
 from seriation.core.run import Run
 from seriation.model.similarity import members_by_label
@@ -37,7 +37,7 @@ def stability(
 
 
 def stability_of(result: Ranking, repeats: int, n_jobs: int, progress: bool | None) -> Stability:
-    results = result._comparisons._results
+    results = result._comparisons._games
     replicate = _Replicate(results, Rules.compile(result.constraints, results.labels), result.options)
     resampled = "the comparisons" if results.event is None else "the contests"
     return replicated(result, replicate, resampled, repeats, n_jobs, progress)
@@ -54,7 +54,7 @@ def _drawn_again(counts: Floats, rng: np.random.Generator) -> Floats:
 
 @dataclass(frozen=True)
 class _Replicate:
-    results: Results
+    results: Games
     rules: Rules
     options: dict[str, Any]
 
@@ -72,7 +72,7 @@ class _Replicate:
             number = order_of(shuffle)
             pairs = Pairs.of(n, number[results.winner], number[results.loser], results.margin, count)
             rounder = upset_rounder(pairs, self.rules.among(shuffle), range(n), run)
-            positions = method_of(self.options).rank(pairs, rounder, []).positions
+            positions = plan_of(self.options).rank(pairs, rounder, []).positions
             if pairs.components.any():
                 wish = np.zeros(n)
                 for items in members_by_label(pairs.components):

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import pandas as pd
 
 from ranking.model.comparisons import Comparisons
+from ranking.views.records import draw_records
 from seriation.errors import counted
 from seriation.results.base import Result
+from seriation.views.report import Picture
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,6 +37,10 @@ class Ranking(Result):
     upsets: float
 
     _MEASURE: ClassVar[str] = "upsets"
+    _LEGEND: ClassVar[str] = (
+        "The strength is the method's own estimate for each item. The score is the same numbers, dealt out in the "
+        "final order."
+    )
 
     @property
     def _comparisons(self) -> Comparisons:
@@ -43,12 +48,14 @@ class Ranking(Result):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw who beat whom, in this order and with the upsets marked, and return the axes."""
-        from ranking import plots
+        return draw_records(self._comparisons._pairs, self.indices, self.order, self._fit(), ax)
 
-        return plots.comparisons(self, ax=ax)
+    def _pictures(self) -> dict[str, Picture]:
+        return {"Who beat whom": Picture(lambda figure: self.plot(figure.subplots()))}
 
-    def _pictures(self) -> dict[str, Callable[[Any], Any]]:
-        return {"Who beat whom": lambda figure: self.plot(figure.subplots())}
+    @property
+    def _objective(self) -> float:
+        return float(self.upsets)
 
     def _columns(self) -> dict[str, pd.Series]:
         return {"score": self.score, "strength": self.strength}

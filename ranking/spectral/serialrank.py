@@ -1,4 +1,4 @@
-"""SerialRank (Fogel, d'Aspremont and Vojnovic, 2016) and its convex variant, on one connected group."""
+"""SerialRank (Fogel, d'Aspremont and Vojnovic, 2016), on one connected group."""
 
 from __future__ import annotations
 
@@ -7,17 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from constraints.rules import Floats, Ints, order_of, positions_of
-from ranking.model.pairs import Pairs
+from constraints.rules import Floats
+from ranking.model.pairs import Pairs, positions_by
 from ranking.model.similarities import default_similarity, similarity_matrix
-from ranking.strengths.classical import point_score
-from seriation.convex.relaxation import SolverFailure, has_time_to_relax
-from seriation.core import limits
 from seriation.core.run import Run
-from seriation.methods.search import Solver
-from seriation.model.measures.products import without_diagonal
-from seriation.model.similarity import Stored
-from seriation.rounding import Rounder
+from seriation.model.similarity import Stored, without_diagonal
+from seriation.spectral.eigenvectors import lowest_modes
 from seriation.spectral.fiedler import fiedler, spectral_order
 from seriation.spectral.laplacian import Laplacian
 
@@ -27,13 +22,13 @@ _THREADED_PAIRS = 1_000_000
 
 @dataclass(frozen=True)
 class SerialRank:
-    """The algorithm's settings. Its methods return a strength for each item: higher is better."""
+    """The algorithm's settings. Strengths are higher for better items."""
 
     similarity: str = "auto"
     contrast: float = 1.0
     laplacian: str = "unnormalized"
 
-    def _name(self, pairs: Pairs, run: Run) -> str:
+    def similarity_name(self, pairs: Pairs, run: Run) -> str:
         name = default_similarity(pairs) if self.similarity == "auto" else self.similarity
         run.notes.add(f"SerialRank used the {name} similarity.")
         if name == "cardinal" and 2 * len(pairs.a) < 0.9 * pairs.n * (pairs.n - 1):
@@ -45,58 +40,26 @@ class SerialRank:
 
     def spectral(self, pairs: Pairs, run: Run) -> Floats:
         """The Fiedler vector of the similarity, in the direction with fewer upsets."""
-        name = self._name(pairs, run)
+        name = self.similarity_name(pairs, run)
         if name == "match" and self.contrast == 1 and pairs.n > _FORMED_ITEMS:
-            return _with_fewer_upsets(pairs, _match_fiedler(pairs, self.laplacian == "normalized", run), run)
+            return _with_fewer_upsets(pairs, _match_fiedler(pairs, self.laplacian == "normalized", run))
         matrix = similarity_matrix(pairs, name, self.contrast)
         mass = matrix.sum(axis=1) / matrix.max()
         similarity = Stored(without_diagonal(matrix / matrix.max()))
         if similarity.components.any():
             run.notes.warn("The similarity leaves some items unrelated to the rest, so their places mean little.")
         if self.laplacian == "normalized" and not similarity.components.any():
-            vector = fiedler(Laplacian(similarity, run).modes(2, mass=mass))[0]
+            vector = fiedler(lowest_modes(Laplacian(similarity, run), 2, mass=mass))[0]
         else:
             found = spectral_order(Laplacian(similarity.lowered()[0], run))
             # Ties in the vector were settled by recursion, and must stay so when it is sorted again.
             vector = found.vector + 1e-8 * (found.positions / pairs.n - 0.5)
-        return _with_fewer_upsets(pairs, vector, run)
-
-    def convex(self, pairs: Pairs, strength: Floats, rounder: Rounder) -> Floats:
-        """The relaxation of 2-SUM on the similarity, under the rounder's rules, given the spectral strengths."""
-        run, n = rounder.run, pairs.n
-        instead = "Use top= to refine only the best items, or method='auto'."
-        limits.require_at_most(n, limits.CONVEX_ITEMS, "The convex method", instead)
-        if n < 3 or not has_time_to_relax(n, run):
-            return strength
-        matrix = similarity_matrix(pairs, self._name(pairs, run), self.contrast)
-        similarity = Stored(without_diagonal(matrix / matrix.max())).lowered()[0]
-        # 2-SUM cannot tell best from worst, and would keep "last before second to last" by turning the whole
-        # table over. So the solution must lean the way of the spectral ranking, as a feasible order does.
-        downhill = (strength.mean() - strength) / np.linalg.norm(strength - strength.mean())
-        lean = float(downhill @ rounder.round(-strength).positions)
-        unit = float(similarity.degree.sum()) * (n + 1) / 12 / upset_unit(pairs)
-        solver = Solver(similarity, rounder.judged_by(similarity.two_sum, unit or 1.0))
-        try:
-            return (n + 1) / 2 - solver.relax(extra=lambda x: [downhill @ x >= lean - abs(lean) / 2], rounds=10).x
-        except SolverFailure as failure:
-            if not run.is_out_of_time():
-                run.notes.warn(f"The convex solver failed ({failure}). This is the spectral ranking instead.")
-            return strength
+        return _with_fewer_upsets(pairs, vector)
 
 
-def upset_unit(pairs: Pairs) -> float:
-    """What a soft weight of 1 is worth: one item's share of the upsets of a random order."""
-    return float(pairs.a_wins.sum() + pairs.b_wins.sum()) / (2 * pairs.n) or 1.0
-
-
-def positions_by(strength: Floats) -> Ints:
-    """Strongest first. Strengths that differ only by rounding stay in input order."""
-    return positions_of(order_of(-np.round(strength / (np.abs(strength).max() or 1.0), 12)))
-
-
-def _with_fewer_upsets(pairs: Pairs, vector: Floats, run: Run) -> Floats:
+def _with_fewer_upsets(pairs: Pairs, vector: Floats) -> Floats:
     forward, backward = (pairs.upsets(positions_by(v)) for v in (vector, -vector))
-    is_forward = forward < backward if forward != backward else vector @ point_score(pairs, run) >= 0
+    is_forward = forward < backward if forward != backward else vector @ pairs.point_scores() >= 0
     return vector if is_forward else -vector
 
 
@@ -130,7 +93,7 @@ def _match_fiedler(pairs: Pairs, is_normalized: bool, run: Run) -> Floats:
         image = varying(x / root) / root - excess * x
         return image - trivial * (trivial @ image)
 
-    scores = point_score(pairs, run)
+    scores = pairs.point_scores()
     start = scores + 1e-3 * (scores.std() or 1.0) * np.random.default_rng(0).normal(size=n)
     try:
         operator = LinearOperator((n, n), product, dtype=float)

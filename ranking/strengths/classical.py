@@ -30,8 +30,7 @@ class Logistic(NamedTuple):
 
 def point_score(pairs: Pairs, run: Run) -> Floats:
     """Σ_k C_ik: wins less losses, with the matches against one opponent averaged."""
-    mean = pairs.net / pairs.meetings
-    return pairs.totals(mean, -mean)
+    return pairs.point_scores()
 
 
 def least_squares(pairs: Pairs, run: Run) -> Floats:
@@ -128,11 +127,3 @@ def _newton_step(upper: sparse.csr_array, diagonal: Floats, slope: Floats) -> Fl
     lower = upper.T
     hessian = LinearOperator(upper.shape, lambda x: diagonal * x - upper @ x - lower @ x, dtype=float)
     return cg(hessian, slope, rtol=1e-3, maxiter=500, M=sparse.diags_array(1 / diagonal))[0]
-
-
-BASELINES = {
-    "point-score": point_score,
-    "rank-centrality": rank_centrality,
-    "bradley-terry": bradley_terry,
-    "least-squares": least_squares,
-}

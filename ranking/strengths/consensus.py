@@ -15,9 +15,8 @@ from scipy import sparse
 from scipy.special import expit, logit
 
 from constraints.rules import Floats, Ints, Rules
-from ranking.model.pairs import Pairs
+from ranking.model.pairs import Pairs, positions_by
 from ranking.refine.insertion import Inserter
-from ranking.spectral.serialrank import positions_by
 from ranking.strengths.classical import Logistic, fit_logistic
 from seriation.core.run import Run
 from seriation.rounding import Rounder

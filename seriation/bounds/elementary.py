@@ -6,8 +6,10 @@ import numpy as np
 from scipy import linalg, sparse
 
 from constraints.rules import Floats
-from seriation.model.similarity import Implicit, Similarity, Stored
-from seriation.spectral.laplacian import Laplacian, factorize
+from seriation.model.kernels import Implicit
+from seriation.model.similarity import Similarity, Stored
+from seriation.spectral.factors import factorize
+from seriation.spectral.laplacian import Laplacian
 
 _EPSILON = float(np.finfo(float).eps)
 _PROVEN_SPARSE_ITEMS = 20_000
@@ -70,9 +72,3 @@ def proven_fiedler_value(laplacian: Laplacian, estimate: float) -> float:
     # With no pivoting the factors may have grown, and the rounding error with them.
     terms = np.diff(upper.indptr).max() + 2
     return max(0.0, trial - 4 * terms * _EPSILON * float((abs(lower) @ abs(upper).sum(axis=1)).max()))
-
-
-def least_over_permutations(slope: Floats, values: Floats) -> float:
-    """The minimum of slopeᵀv over all rearrangements v of `values`, less its possible rounding error."""
-    terms = np.sort(slope)[::-1] * np.sort(values)
-    return float(terms.sum() - 4 * len(terms) * _EPSILON * np.abs(terms).sum())

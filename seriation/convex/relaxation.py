@@ -16,8 +16,9 @@ import numpy as np
 from constraints.arcs import Arcs, without_implied
 from constraints.rules import Floats, Ints, Rules
 from constraints.search import difference_matrix
-from seriation.bounds.elementary import least_over_permutations
-from seriation.core.run import Run, silenced
+from seriation.convex.formulations import FORMULATIONS
+from seriation.core.notes import silenced
+from seriation.core.run import Run
 from seriation.model.similarity import Similarity, spread
 
 REGULARIZATION = 0.9
@@ -97,8 +98,6 @@ def solve_relaxation(
     """
     import cvxpy as cp
 
-    from seriation.convex.formulations import formulations
-
     n, centre = similarity.n, (similarity.n + 1) / 2
     quadratic = similarity.dense_laplacian() + mu / n
     quadratic[np.diag_indices(n)] -= mu
@@ -119,7 +118,7 @@ def solve_relaxation(
     if not is_hard.all():
         objective += slope[~is_hard] / unit @ cp.pos(length[~is_hard] - differences[~is_hard] @ nodes)
     hard = [differences[is_hard] @ nodes >= length[is_hard]] if is_hard.any() else []
-    shape = formulations()[formulation](n)
+    shape = FORMULATIONS[formulation](n)
     constraints = [*hard, *shape.constraints(x), *(extra(x + centre) if extra else ())]
 
     for remaining in reversed(range(rounds)):
@@ -147,3 +146,9 @@ def solve_relaxation(
     bound = mu * spread(n) + max(0.0, linear + constant - energy - rounding)
     status = "cuts_remaining" if cuts and problem.status == cp.OPTIMAL else str(problem.status)
     return Relaxed(x.value + centre, energy + mu * spread(n), bound, status, problem, shape.sampler())
+
+
+def least_over_permutations(slope: Floats, values: Floats) -> float:
+    """The minimum of slopeᵀv over all rearrangements v of `values`, less its possible rounding error."""
+    terms = np.sort(slope)[::-1] * np.sort(values)
+    return float(terms.sum() - 4 * len(terms) * np.finfo(float).eps * np.abs(terms).sum())

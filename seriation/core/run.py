@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import logging
 import math
-import os
 import sys
-import threading
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
 from numbers import Real
-from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from seriation.errors import InputError, SeriationWarning, require_whole
+from seriation.core.notes import Notes, Unheard
+from seriation.core.threads import cores, single_threaded
+from seriation.errors import InputError, require_whole
 
 logger = logging.getLogger("seriation")
 
@@ -34,39 +31,6 @@ class Stage(NamedTuple):
     name: str
     objective: float
     seconds: float
-
-
-def warn(message: str) -> None:
-    """Issue a `SeriationWarning` that points at the caller's own code."""
-    packages = Path(__file__).parents[2]
-    ours = tuple(f"{packages / name}/".replace("\\", "/") for name in ("seriation", "ranking"))
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_code.co_filename.replace("\\", "/").startswith(ours):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, SeriationWarning, stacklevel=level)
-
-
-class Notes(list[str]):
-    """What a user should know about a result. Each thing is said once."""
-
-    def add(self, *notes: str) -> None:
-        self.extend(note for note in dict.fromkeys(notes) if note not in self)
-
-    def add_once(self, opening: str, note: str) -> None:
-        """A note, unless one that opens in this way has been made, as for another piece of the problem."""
-        if not any(other.startswith(opening) for other in self):
-            self.add(note)
-
-    def warn(self, note: str) -> None:
-        """A note that should not wait until somebody reads the notes."""
-        if note not in self:
-            self.append(note)
-            warn(note)
-
-
-class _Unheard(Notes):
-    def warn(self, note: str) -> None:
-        self.add(note)
 
 
 class Run:
@@ -93,25 +57,25 @@ class Run:
     def for_replicate(cls, seed: int, time_limit: float | None) -> Run:
         """One of hundreds of repeats: it makes fewer restarts, and its warnings reach nobody."""
         run = cls(seed, time_limit)
-        run.notes, run.is_thorough = _Unheard(), False
+        run.notes, run.is_thorough = Unheard(), False
         return run
 
     @contextmanager
     def quietly(self) -> Iterator[None]:
         """Discard the notes of work that only supplies a starting point."""
-        notes, self.notes = self.notes, _Unheard()
+        notes, self.notes = self.notes, Unheard()
         try:
             yield
         finally:
             self.notes = notes
 
     def __enter__(self) -> Self:
-        _single_threaded.enter()
+        single_threaded.enter()
         self._bar = progress_bar(self._progress, bar_format="{desc}: step {n} [{elapsed}]")
         return self
 
     def __exit__(self, *exception: object) -> None:
-        _single_threaded.leave()
+        single_threaded.leave()
         if self._bar is not None:
             self._bar.close()
 
@@ -142,7 +106,7 @@ class Run:
 
     def map(self, work: Callable[[_Job], _Outcome], jobs: Iterable[_Job]) -> list[_Outcome]:
         """Run compiled work, which releases the interpreter lock, on the available cores."""
-        with ThreadPoolExecutor(_cores()) as pool:
+        with ThreadPoolExecutor(cores()) as pool:
             try:
                 return list(pool.map(work, jobs))
             except BaseException:
@@ -159,49 +123,3 @@ def progress_bar(progress: bool | None, **options: Any) -> Any:
     from tqdm import tqdm
 
     return tqdm(delay=_QUIET_SECONDS, leave=False, miniters=1, **options)
-
-
-@cache
-def _cores() -> int:
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    # joblib and cluster schedulers tell their workers their share through this variable.
-    share = os.environ.get("OMP_NUM_THREADS", "")
-    return min(available, int(share)) if share.isdecimal() and int(share) else available
-
-
-class _ThreadLimit:
-    """The limit belongs to the process, so the first run in sets it and the last one out lifts it."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._runs = 0
-        self._controller: Any = None
-        self._limit: Any = None
-
-    def enter(self) -> None:
-        with self._lock:
-            if self._controller is None:
-                import scipy.linalg  # noqa: F401  The controller sees only libraries already loaded.
-                from threadpoolctl import ThreadpoolController
-
-                self._controller = ThreadpoolController()
-            if self._runs == 0:
-                self._limit = self._controller.limit(limits=1, user_api="blas")
-            self._runs += 1
-
-    def leave(self) -> None:
-        with self._lock:
-            self._runs -= 1
-            if self._runs == 0:
-                self._limit.restore_original_limits()
-
-
-_single_threaded = _ThreadLimit()
-
-
-@contextmanager
-def silenced() -> Iterator[None]:
-    """Hide a solver's own warnings, where we check its result ourselves."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from seriation.core.choices import EXAMPLES, RANKING_EXAMPLES
 from seriation.errors import require_choice
-from seriation.options import EXAMPLES, RANKING_EXAMPLES
 
 __all__ = ["load"]
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from constraints import Constraint
 from constraints.text import as_constraints
-from seriation.core.run import Notes
+from seriation.core.notes import Notes
 from seriation.errors import InputError
 from seriation.io.constraint_files import read_constraints
 from seriation.io.matrix import Matrix, numeric

@@ -11,12 +11,12 @@ import numpy as np
 
 from constraints import Before, Constraint, ConstraintError, parse
 from constraints.stratigraphy import Stratigraphy
+from seriation.core.choices import SOFT_WEIGHT
 from seriation.errors import InputError, listing
 from seriation.io.formats.grid import Grid, read_grid
 from seriation.io.formats.source import Hints, Source
 from seriation.io.layouts import harris
 from seriation.io.layouts.records import Records, key
-from seriation.options import SOFT_WEIGHT
 
 _PAIRS = [("before", "after"), ("earlier", "later"), ("first", "second"), ("better", "worse")]
 _STRATA = [("older", "younger"), ("below", "above"), ("lower", "upper")]

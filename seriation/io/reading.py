@@ -9,6 +9,7 @@ import networkx as nx
 import pandas as pd
 from scipy import sparse
 
+from seriation.core.choices import LAYOUTS
 from seriation.errors import require_choice
 from seriation.io.formats.arrays import read_array
 from seriation.io.formats.grid import read_grid
@@ -16,7 +17,6 @@ from seriation.io.formats.source import Hints, Source
 from seriation.io.layouts.long import long_records, matrix_from_frame_if_long, matrix_from_records
 from seriation.io.layouts.wide import matrix_from_grid, wide_from_frame
 from seriation.io.matrix import Matrix
-from seriation.options import LAYOUTS
 
 
 def read_matrix(path: str | os.PathLike[str], **hints: Any) -> Matrix:

@@ -2,10 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
-from constraints.rules import Ints, Rules, order_of, positions_of
-from seriation.model.similarity import components_of, members_by_label
+from constraints.rules import Ints, Rules
+from seriation.core.run import Stage
+from seriation.methods.base import Solution, along
+from seriation.methods.search import Search
+from seriation.model.losses.base import Loss, Squared
+from seriation.model.problem import Problem
+from seriation.model.similarity import Similarity, components_of, members_by_label, spread
+from seriation.rounding import Rounder
+from seriation.spectral.fiedler import with_input_order
+
+Stages = Callable[[Search], None]
+"""What a method does to one piece."""
 
 
 def independent_pieces(component: Ints, rules: Rules) -> list[Ints]:
@@ -21,29 +33,49 @@ def independent_pieces(component: Ints, rules: Rules) -> list[Ints]:
     return sorted(pieces, key=lambda items: len(items) == 1)
 
 
-def arranged_components(component: Ints, positions: Ints, rules: Rules, rng: np.random.Generator) -> Ints:
-    """Move and turn whole components, each as `positions` has it, until the rules are missed by least.
+def piece_by_piece(stages: Stages) -> Callable[[Problem, Rounder, type[Loss], Ints | None], Solution]:
+    return lambda problem, rounder, loss, start: solve_in_pieces(problem.similarity, rounder, stages, loss, start)
 
-    Annealing cannot carry a component across the order, and would tear one apart to meet a pin or a gap.
-    """
-    sizes, named = np.bincount(component), np.unique(component[rules.members[rules.members < rules.n]])
-    inner = positions_of(np.lexsort((positions, component))) - (np.cumsum(sizes) - sizes)[component]
 
-    def laid_out(place: np.ndarray, is_turned: np.ndarray) -> Ints:
-        sequence = order_of(place)
-        offset = (np.cumsum(sizes[sequence]) - sizes[sequence])[order_of(sequence)]
-        return offset[component] + np.where(is_turned[component], sizes[component] + 1 - inner, inner)
+def solve_in_pieces(
+    similarity: Similarity, rounder: Rounder, stages: Stages, loss: type[Loss] = Squared, start: Ints | None = None
+) -> Solution:
+    """Order the independent pieces one after another. Their bounds add up."""
+    pieces = independent_pieces(similarity.components, rounder.rules)
+    if len(pieces) == 1:
+        return _solve_piece(Search(loss(similarity), rounder, start), stages)
+    positions, coordinate = np.zeros(similarity.n, dtype=np.int64), np.zeros(similarity.n)
+    placed, bound, solutions = 0, 0.0, []
+    for items in pieces:
+        if len(items) == 1:
+            positions[items] = placed + 1
+        else:
+            part, floor = similarity.subset(items).lowered()
+            own_start = None if start is None else start[items]
+            found = _solve_piece(Search(loss(part), rounder.among(items, part.two_sum), own_start), stages)
+            positions[items], coordinate[items] = placed + found.positions, found.coordinate
+            constant = floor * part.n * spread(part.n)
+            bound += found.bound + constant
+            solutions.append([stage._replace(objective=stage.objective + constant) for stage in found.stages])
+        placed += len(items)
+    return Solution(positions, coordinate, bound, _combined(solutions))
 
-    best = rng.random(len(sizes)), np.zeros(len(sizes), dtype=bool)
-    least = np.inf
-    for _ in range(min(3_000, 10_000_000 // (rules.n + len(rules.members)))):
-        place, is_turned = best[0].copy(), best[1].copy()
-        moved = rng.choice(named) if len(named) and rng.random() < 0.7 else rng.integers(len(sizes))
-        is_turned[moved] ^= rng.random() < 0.5
-        place[moved] = rng.random() if rng.random() < 0.8 else place[moved]
-        missed = -np.minimum(rules.slack(laid_out(place, is_turned)), 0).sum()
-        if missed <= least:
-            best, least = (place, is_turned), missed
-        if not least:
-            break
-    return laid_out(*best)
+
+def _solve_piece(search: Search, stages: Stages) -> Solution:
+    stages(search)
+    positions = search.best.positions
+    if search.rounder.rules.is_symmetric.all():
+        positions = with_input_order(positions)
+    return Solution(positions, along(positions, search.coordinate), search.bound, search.stages)
+
+
+def _combined(pieces: list[list[Stage]]) -> list[Stage]:
+    """The pieces' stages added up by name. A piece that skipped a stage counts with its best order."""
+    by_name = [{stage.name: stage for stage in stages} for stages in pieces]
+    names = dict.fromkeys(name for stages in sorted(by_name, key=len, reverse=True) for name in stages)
+    skipped = [Stage("", min(stage.objective for stage in stages), 0.0) for stages in pieces]
+    totals = []
+    for name in names:
+        parts = [stages.get(name, best) for stages, best in zip(by_name, skipped, strict=True)]
+        totals.append(Stage(name, sum(p.objective for p in parts), sum(p.seconds for p in parts)))
+    return totals

@@ -11,13 +11,14 @@ from scipy import sparse
 
 from constraints.rules import Ints
 from seriation.core import limits
-from seriation.core.run import Notes
-from seriation.errors import InputError, counted, listing, listing_at, require_choice
+from seriation.core.choices import KINDS
+from seriation.core.notes import Notes
+from seriation.errors import InputError, counted, listing, require_choice
 from seriation.io.matrix import Matrix, where
-from seriation.model.measures.products import NON_NEGATIVE, row_similarity, without_diagonal
-from seriation.model.similarity import Implicit, Similarity, Stored, members_by_label, spread, stored_two_sum
+from seriation.model.kernels import Implicit
+from seriation.model.measures import MEASURES
+from seriation.model.similarity import Similarity, Stored, spread, stored_two_sum, without_diagonal
 from seriation.model.symmetry import checked_square, range_off_diagonal, require_finite, worst_asymmetry
-from seriation.options import KINDS, MEASURES
 
 # The working similarity keeps this many bits, so that rescaling the data leaves it exactly as it was.
 _KEPT_BITS = 36
@@ -40,7 +41,7 @@ class Problem:
         cls, matrix: Matrix, notes: Notes, kind: str = "auto", measure: str = "auto", *, suspect_distance: bool = True
     ) -> Problem:
         require_choice("kind", kind, KINDS)
-        require_choice("measure", measure, MEASURES)
+        require_choice("measure", measure, ["auto", *MEASURES])
         if measure != "auto" and kind not in ("auto", "table"):
             raise InputError(f"A measure compares the rows of a table, but kind is {kind!r}. Drop one of them.")
         notes.add(*matrix.notes)
@@ -52,7 +53,7 @@ class Problem:
             require_finite(matrix)
             table = sparse.csr_array(matrix.values)
             measure = _measure_for(matrix, table, measure)
-            return cls._with(matrix, kind, measure, row_similarity(table, measure), notes)
+            return cls._with(matrix, kind, measure, MEASURES[measure].similarity(table), notes)
         matrix = checked_square(matrix, kind, notes)
         given = _similarity_of_distance(matrix) if kind == "distance" else matrix.values.copy()
         if suspect_distance and not was_asked and matrix.kind is None and _looks_like_distance(matrix.values):
@@ -120,39 +121,6 @@ class Problem:
             what = f"a {self.kind} between {counted(self.n, 'item')}"
         return what + (f"; {self.data.summary}" if self.data.summary else "")
 
-    def note_weaknesses(self, notes: Notes) -> None:
-        """Say where the data leave the order open."""
-        labels, degree, sizes = self.labels, self.similarity.degree, np.bincount(self.groups())
-        if len(sizes) > 1:
-            notes.warn(
-                f"The data fall into {len(sizes):,} groups with no similarity between them "
-                f"(sizes {listing(sorted(sizes.tolist(), reverse=True))}). Each is ordered within itself, "
-                "but only constraints can order the groups or set their directions."
-            )
-            if len(alone := np.flatnonzero(degree == 0)):
-                notes.add(f"Similar to nothing, so placed arbitrarily: {listing_at(labels, alone)}.")
-        elif self.n > 2 and not degree.any():
-            notes.warn("All pairs of items are equally alike, so every order fits as well as this one.")
-        values = self.data.values
-        if self.kind == "table":
-            if len(empty := np.flatnonzero(abs(values).sum(axis=0) == 0)):
-                notes.add(f"All-zero columns, kept last: {listing_at(self.data.column_labels, empty)}.")
-            if len(empty := np.flatnonzero(abs(values).sum(axis=1) == 0)) and len(sizes) == 1:
-                notes.add(f"All-zero rows, whose places mean little: {listing_at(labels, empty)}.")
-        if twins := _identical_rows(values):
-            sets = listing((" = ".join(str(labels[i]) for i in rows[:5]) for rows in twins), 4)
-            notes.add(f"Identical rows, whose order the data cannot settle: {sets}.")
-
-
-def _identical_rows(values: Any) -> list[Ints]:
-    # Rows are summed in one fixed order here, so equal rows get equal keys to the last bit.
-    probe = np.random.default_rng(0).random(values.shape[1])
-    keys = values @ probe if sparse.issparse(values) else np.einsum("ij,j->i", values, probe)
-    _, label, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    rows = np.flatnonzero((counts[label] > 1) & (keys != 0))
-    sets = members_by_label(np.unique(label[rows], return_inverse=True)[1]) if len(rows) else []
-    return [rows[members] for members in sets if len(members) > 1]
-
 
 def _kind_of(matrix: Matrix, notes: Notes) -> str:
     if matrix.kind is not None:
@@ -177,7 +145,7 @@ def _kind_of(matrix: Matrix, notes: Notes) -> str:
 def _measure_for(matrix: Matrix, table: sparse.csr_array, measure: str) -> str:
     if table.nnz and not 1e-100 < abs(table).max() < 1e100:
         raise InputError(f"The numbers in {matrix.source} are too small or large to multiply. Rescale them.")
-    if measure in ("auto", *NON_NEGATIVE) and (cell := where(table, lambda values: values < 0)):
+    if (measure == "auto" or MEASURES[measure].needs_counts) and (cell := where(table, lambda values: values < 0)):
         raise InputError(
             f"Counts cannot be negative, but {matrix.cell(*cell)} is {table[cell]:g}. "
             "For signed data, pass measure='correlation' or 'cosine' (--measure)."

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from seriation.core.run import Notes
+from seriation.core.notes import Notes
 from seriation.errors import InputError
 from seriation.io.matrix import Matrix, where
-from seriation.model.measures.products import without_diagonal
-from seriation.model.similarity import off_diagonal
+from seriation.model.similarity import off_diagonal, without_diagonal
 
 _ASYMMETRY = 1e-6
 

@@ -2,45 +2,25 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, NamedTuple
-
-import numpy as np
-from scipy import sparse
+from typing import Any
 
 from constraints import Constraint
-from constraints.rules import Floats, Ints, Rules
+from constraints.rules import Ints, Rules
 from seriation.core import limits
-from seriation.core.run import Run, Stage
-from seriation.errors import InputError, require_choice
+from seriation.core.run import Run
+from seriation.errors import InputError
 from seriation.io.coercion import as_matrix, gather_constraints
-from seriation.io.matrix import where
-from seriation.methods.pieces import independent_pieces
-from seriation.methods.search import Solver
-from seriation.model.losses.robust import RobustSolver
+from seriation.methods import METHODS
+from seriation.methods.base import Solution
+from seriation.model.losses import LOSSES
+from seriation.model.losses.base import Squared
 from seriation.model.problem import Problem
-from seriation.model.similarity import Similarity, spread
-from seriation.options import LOSSES, METHODS
-from seriation.results.base import Task
+from seriation.model.similarity import Similarity
+from seriation.model.weaknesses import note_weaknesses
 from seriation.results.ordering import Ordering
+from seriation.results.task import Task
 from seriation.rounding import Rounder
-from seriation.spectral.correspondence import first_axis
-from seriation.spectral.fiedler import with_input_order
-
-_LIMITED = {
-    "exact": (limits.EXACT_ITEMS, "Use method='auto', and `certify` to learn how far from optimal its order can be."),
-    "convex": (limits.CONVEX_ITEMS, "Use method='auto', which solves the relaxation's linearised form at any size."),
-}
-
-
-class Solution(NamedTuple):
-    """What a method found, in the units of the similarity that it worked on."""
-
-    positions: Ints
-    coordinate: Floats
-    bound: float
-    stages: list[Stage]
 
 
 def seriate(
@@ -92,18 +72,15 @@ def seriate(
     >>> bool(result.position["G1"] < result.position["G59"])
     True
     """
-    require_choice("method", method, METHODS)
-    require_choice("loss", loss, LOSSES)
-    if loss == "robust" and method in ("exact", "ca"):
-        raise InputError(f"method={method!r} has no robust form. Use method='auto' with loss='robust'.")
+    chosen = METHODS[method]
+    if LOSSES[loss] is not Squared and not chosen.takes_any_loss:
+        raise InputError(f"method={method!r} has no {loss} form. Use method='auto' with loss={loss!r}.")
     with Run(seed, time_limit, progress) as run:
-        kind = "table" if method == "ca" and kind == "auto" else kind
+        kind = "table" if chosen.needs_table and kind == "auto" else kind
         matrix = as_matrix(data, labels)
-        if method in _LIMITED:
-            most, instead = _LIMITED[method]
-            limits.require_at_most(matrix.values.shape[0], most, f"The {method} method", instead)
+        limits.require_at_most(matrix.values.shape[0], chosen.most_items, f"The {method} method", chosen.beyond_that)
         problem = Problem.of(matrix, run.notes, kind, measure)
-        problem.note_weaknesses(run.notes)
+        note_weaknesses(problem, run.notes)
         task = Task(solve_task, problem, problem.options(method, loss, seed, time_limit), tuple(run.notes))
         return solve_task(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
 
@@ -115,11 +92,7 @@ def solve_task(task: Task, constraints: list[Constraint], start: Ints | None, ru
 
 
 def find_order(problem: Problem, rounder: Rounder, options: dict[str, Any], start: Ints | None) -> Solution:
-    method = options["method"]
-    if method == "ca":
-        return _correspondence(problem, rounder)
-    solver = RobustSolver if options["loss"] == "robust" else Solver
-    return solve_in_pieces(problem.similarity, rounder, method, start, solver)
+    return METHODS[options["method"]].solve(problem, rounder, LOSSES[options["loss"]], start)
 
 
 def two_sum_rounder(similarity: Similarity, rules: Rules, labels: Sequence[Hashable], run: Run) -> Rounder:
@@ -128,63 +101,7 @@ def two_sum_rounder(similarity: Similarity, rules: Rules, labels: Sequence[Hasha
     return Rounder.checked(rules, labels, similarity.two_sum, unit, run)
 
 
-def solve_in_pieces(
-    similarity: Similarity, rounder: Rounder, method: str, start: Ints | None = None, solver: type[Solver] = Solver
-) -> Solution:
-    """Order the independent pieces one after another. Their bounds add up."""
-    pieces = independent_pieces(similarity.components, rounder.rules)
-    if len(pieces) == 1:
-        return _solve_piece(solver(similarity, rounder, start), method)
-    positions, coordinate = np.zeros(similarity.n, dtype=np.int64), np.zeros(similarity.n)
-    placed, bound, solutions = 0, 0.0, []
-    for items in pieces:
-        if len(items) == 1:
-            positions[items] = placed + 1
-        else:
-            part, floor = similarity.subset(items).lowered()
-            own_start = None if start is None else start[items]
-            found = _solve_piece(solver(part, rounder.among(items, part.two_sum), own_start), method)
-            positions[items], coordinate[items] = placed + found.positions, found.coordinate
-            constant = floor * part.n * spread(part.n)
-            bound += found.bound + constant
-            solutions.append([stage._replace(objective=stage.objective + constant) for stage in found.stages])
-        placed += len(items)
-    return Solution(positions, coordinate, bound, _combined(solutions))
-
-
-def _solve_piece(solver: Solver, method: str) -> Solution:
-    getattr(solver, method)()
-    positions = solver.best.positions
-    if solver.rounder.rules.is_symmetric.all():
-        positions = with_input_order(positions)
-    return Solution(positions, _along(positions, solver.coordinate), solver.bound, solver.stages)
-
-
-def _along(positions: Ints, coordinate: Floats) -> Floats:
-    """The continuous solution, reflected if need be to run the same way as the order."""
-    return coordinate if coordinate @ (positions - positions.mean()) >= 0 else 2 * coordinate.mean() - coordinate
-
-
-def _combined(pieces: list[list[Stage]]) -> list[Stage]:
-    """The pieces' stages added up by name. A piece that skipped a stage counts with its best order."""
-    by_name = [{stage.name: stage for stage in stages} for stages in pieces]
-    names = dict.fromkeys(name for stages in sorted(by_name, key=len, reverse=True) for name in stages)
-    skipped = [Stage("", min(stage.objective for stage in stages), 0.0) for stages in pieces]
-    totals = []
-    for name in names:
-        parts = [stages.get(name, best) for stages, best in zip(by_name, skipped, strict=True)]
-        totals.append(Stage(name, sum(p.objective for p in parts), sum(p.seconds for p in parts)))
-    return totals
-
-
-def _correspondence(problem: Problem, rounder: Rounder) -> Solution:
-    if problem.kind != "table":
-        raise InputError(f"Correspondence analysis needs a table of counts, not a {problem.kind}. Use 'auto'.")
-    if cell := where(problem.data.values, lambda values: values < 0):
-        raise InputError(f"Correspondence analysis needs counts, but {problem.data.cell(*cell)} is negative.")
-    began = time.perf_counter()
-    positions, axis = first_axis(sparse.csr_array(problem.data.values), rounder.run)
-    positions = rounder.round_either_way(with_input_order(positions)).positions
-    stages = [Stage("correspondence analysis", rounder.fit(positions), time.perf_counter() - began)]
-    bound = solve_in_pieces(problem.similarity, rounder.unconstrained(), "spectral").bound
-    return Solution(positions, _along(positions, axis), bound, stages)
+def as_given(similarity: Any, constraints: Any, run: Run) -> tuple[Problem, Rules]:
+    """The problem of a call that has no `kind` or `measure`, and its rules."""
+    problem = Problem.of(as_matrix(similarity), run.notes, suspect_distance=False)
+    return problem, Rules.compile(gather_constraints(constraints, problem.labels, run.notes), problem.labels)

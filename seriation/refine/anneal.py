@@ -10,7 +10,8 @@ import numpy as np
 from constraints.arcs import without_implied
 from constraints.rules import Floats, Ints, order_of
 from seriation.core.run import Run
-from seriation.model.similarity import Implicit, Similarity, Stored, components_of
+from seriation.model.kernels import Implicit
+from seriation.model.similarity import Similarity, Stored, components_of
 from seriation.refine.guard import Guard
 from seriation.refine.moves import TABLE, Clusters, Graph, State, rearrange_items, swap_items
 from seriation.rounding import Rounder

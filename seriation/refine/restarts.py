@@ -8,7 +8,8 @@ import numpy as np
 
 from constraints.rules import Ints
 from seriation.core.run import Run
-from seriation.model.similarity import Implicit, Similarity, Stored
+from seriation.model.kernels import Implicit
+from seriation.model.similarity import Similarity, Stored
 from seriation.refine.anneal import Annealer
 from seriation.rounding import Candidate, Rounder, best_of
 

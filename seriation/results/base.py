@@ -3,68 +3,27 @@
 from __future__ import annotations
 
 import html
-import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from constraints import Constraint
 from constraints.rules import Ints, Rules, order_of
-from seriation.core.run import Notes, Run, Stage, silenced
+from seriation.core.notes import Notes, silenced
+from seriation.core.run import Run, Stage
 from seriation.errors import InputError, counted, listing, require_whole
 from seriation.io.coercion import gather_constraints
-from seriation.io.matrix import label_index
+from seriation.io.writing import write_file
+from seriation.results.change import Change
+from seriation.results.stored import FORMAT_VERSION, plain
+from seriation.results.task import Task
 from seriation.version import __version__
-
-FORMAT_VERSION = 1
-"""Of ``to_dict()``. Keys may be added under the same version, but none is removed or changes its meaning."""
-
-
-def plain(value: Any) -> Any:
-    """A label or option as JSON can hold it: text and finite numbers as they are, anything else as text."""
-    value = value.item() if isinstance(value, np.generic) else value
-    if isinstance(value, tuple | list):
-        return [plain(part) for part in value]
-    try:
-        json.dumps(value, allow_nan=False)
-    except (TypeError, ValueError):
-        return str(value)
-    return value
-
-
-class Task(NamedTuple):
-    """Data that have been read and checked, the notes made on them, and how to solve for any constraints."""
-
-    solve: Callable[[Task, list[Constraint], Ints | None, Run], Any]
-    data: Any
-    options: dict[str, Any]
-    notes: tuple[str, ...]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Change:
-    """How one result differs from another of the same data.
-
-    ``moved`` has a row for each item whose position changed, largest move first, with the columns ``before``,
-    ``after`` and ``shift``. ``cost`` is the rise in the objective that ``measure`` names.
-    """
-
-    moved: pd.DataFrame
-    cost: float
-    measure: str
-
-    def _headline(self) -> str:
-        return f"{counted(len(self.moved), 'item')} moved; {self.measure} changed by {self.cost:+,.6g}"
-
-    def __repr__(self) -> str:
-        return self._headline() + (f"\n{self.moved.head(10)}" if len(self.moved) else "")
-
-    def _repr_html_(self) -> str:
-        return f"<p>{self._headline()}</p>{self.moved.head(10).to_html()}"
+from seriation.views.hasse import draw_hasse
+from seriation.views.report import Picture, Report
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -83,38 +42,12 @@ class Result(ABC):
     _task: Task
 
     _MEASURE: ClassVar[str]
+    _LEGEND: ClassVar[str]
 
     @property
     def options(self) -> dict[str, Any]:
         """The keyword arguments that give this result again."""
         return dict(self._task.options)
-
-    @staticmethod
-    def _common_fields(
-        labels: Sequence[Hashable], positions: Ints, group: Ints, rules: Rules, notes: Notes
-    ) -> dict[str, Any]:
-        """The fields that follow from the positions, after the exact check that every result must pass."""
-        indices = order_of(positions)
-        broken = [rules.constraints[k] for k in rules.broken(positions)]
-        is_permutation = np.array_equal(positions[indices], np.arange(1, len(labels) + 1))
-        if not is_permutation or any(constraint.weight is None for constraint in broken):
-            raise RuntimeError("The order failed its final check. This is a fault in seriation: please report it.")
-        if broken:
-            notes.add(f"{counted(len(broken), 'soft constraint')} gave way: {listing(map(repr, map(str, broken)), 4)}.")
-        order = indices.tolist() if labels == range(len(labels)) else [labels[i] for i in indices.tolist()]
-        groups: dict[int, list[Hashable]] = {} if group.any() else {0: list(order)}
-        for label, number in zip(order, group[indices].tolist(), strict=True) if group.any() else ():
-            groups.setdefault(number, []).append(label)
-        indices.flags.writeable = False
-        return {
-            "order": order,
-            "position": pd.Series(positions, index=label_index(labels, "item"), name="position"),
-            "indices": indices,
-            "groups": list(groups.values()),
-            "constraints": list(rules.constraints),
-            "broken": broken,
-            "notes": list(notes),
-        }
 
     def _solved_with(self, constraints: list[Constraint], notes: Sequence[str] = ()) -> Self:
         """The same task under other constraints, started from this order."""
@@ -136,16 +69,17 @@ class Result(ABC):
         """How well the order fits, in a phrase."""
 
     @abstractmethod
-    def _pictures(self) -> dict[str, Callable[[Any], Any]]:
-        """The pictures of a report: a caption, and a function that draws on a figure."""
+    def _pictures(self) -> dict[str, Picture]:
+        """The pictures of a report, by caption."""
 
     @abstractmethod
     def plot(self, ax: Any = None) -> Any:
         """Draw the data in this order, on `ax` or on new axes, and return the axes."""
 
     @property
+    @abstractmethod
     def _objective(self) -> float:
-        return float(getattr(self, self._MEASURE))
+        """The value of what ``_MEASURE`` names."""
 
     def constrain(self, *more: Any) -> Self:
         """A new result, solved again from this one with more constraints.
@@ -225,10 +159,31 @@ class Result(ABC):
 
     def report(self, path: Any, *, stability: Any = None) -> None:
         """Write one self-contained HTML page, with position intervals if `stability` is given."""
-        from seriation.io.writing import write_file
-        from seriation.views.report import render
+        write_file(path, self._report(stability).html().encode())
 
-        write_file(path, render(self, stability).encode())
+    def _report(self, stability: Any) -> Report:
+        pictures = self._pictures()
+        if stability is not None:
+            pictures["How far each position can be trusted"] = Picture(lambda figure: stability.plot(figure.subplots()))
+        if len(self.constraints) > 2:
+            pictures["What was known"] = Picture(
+                lambda figure: draw_hasse(self.constraints, self.order, set(self.broken), figure.subplots()),
+                min(7.0, 2 + len(self.constraints) / 5),
+            )
+        return Report(
+            title=type(self).__name__,
+            summary=self.summary,
+            fit=self._fit(),
+            notes=self.notes,
+            pictures=pictures,
+            constraints=self.constraints,
+            broken=self.broken,
+            table=self._table_with(stability),
+            legend=self._LEGEND,
+            options=self.options,
+            intervals=stability._headline() if stability else "",
+            questions=stability.suggest(5) if stability else [],
+        )
 
     def _headline(self) -> str:
         kept = len(self.constraints) - len(self.broken)

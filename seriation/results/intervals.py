@@ -15,6 +15,7 @@ from seriation.core import limits
 from seriation.core.run import progress_bar
 from seriation.errors import InputError, counted, require_whole
 from seriation.results.base import Result
+from seriation.views.positions import draw_intervals
 
 _NEIGHBOURS_CONSIDERED = 200
 
@@ -75,9 +76,7 @@ class Stability:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each item's interval, on `ax` or on new axes, and return the axes."""
-        from seriation import plots
-
-        return plots.intervals(self, ax=ax)
+        return draw_intervals(self.to_frame(), ax)
 
     def _headline(self) -> str:
         table = self.to_frame()

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from constraints.rules import Floats, Ints, Rules, order_of
-from seriation.core.run import Notes, Stage
-from seriation.errors import InputError, listing
-from seriation.io.matrix import Matrix
+from constraints.rules import Floats, Ints, Rules
+from seriation.core.notes import Notes
+from seriation.core.run import Stage
 from seriation.model.problem import Problem
-from seriation.results.base import Result, Task, plain
+from seriation.results.base import Result
+from seriation.results.labelling import labelled_fields
+from seriation.results.rearranging import column_indices, rearranged
+from seriation.results.stored import plain
+from seriation.results.task import Task
+from seriation.views.matrices import Arranged, draw_before_after, draw_ford, draw_matrix
+from seriation.views.report import Picture
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -44,6 +48,10 @@ class Ordering(Result):
     column_order: list[Hashable] | None
 
     _MEASURE: ClassVar[str] = "two_sum"
+    _LEGEND: ClassVar[str] = (
+        "The coordinate is a continuous solution that was found on the way to the order. It need not rise with the "
+        "position, and is not a date."
+    )
 
     @property
     def _problem(self) -> Problem:
@@ -62,7 +70,7 @@ class Ordering(Result):
     ) -> Ordering:
         """Label a solution. `bound` and `stages` are in the units of the working similarity."""
         problem: Problem = task.data
-        common = cls._common_fields(problem.labels, positions, problem.groups(), rules, notes)
+        common = labelled_fields(problem.labels, positions, problem.groups(), rules, notes)
         two_sum = problem.two_sum(positions)
         columns = problem.data.column_labels
         return cls(
@@ -73,7 +81,7 @@ class Ordering(Result):
             two_sum=two_sum,
             lower_bound=min(two_sum, problem.bound_in_given_units(bound)),
             column_order=(
-                [columns[j] for j in _column_indices(problem.data, positions)] if problem.kind == "table" else None
+                [columns[j] for j in column_indices(problem.data, positions)] if problem.kind == "table" else None
             ),
             _task=task,
         )
@@ -89,66 +97,33 @@ class Ordering(Result):
         The columns follow too, if they are the items or the table's features. Rows are matched by label where
         they have the items' labels, and otherwise taken to stand as the input did.
         """
-        if isinstance(data, pd.Series | pd.DataFrame):
-            return self._apply_by_label(data)
-        if isinstance(data, str | os.PathLike):
-            raise InputError("apply takes data, not a path. Load the file first, with seriation.read.")
-        values = sparse.csr_array(data) if sparse.issparse(data) else np.asarray(data)
-        self._require_rows(values.shape[0] if values.ndim else 0)
-        values = values[self.indices]
-        if values.ndim == 2 and values.shape[1] == len(self._column_indices):
-            values = values[:, self._column_indices]
-        return type(data)(values) if sparse.issparse(data) else values
+        return rearranged(data, self._arranged)
 
-    def _apply_by_label(self, data: Any) -> Any:
-        self._require_rows(len(data))
-        corner = self._problem.data.corner
-        names = data[corner] if corner in getattr(data, "columns", ()) else data.index
-        rows = _lookup(names, self.order)
-        is_numbered = data.index.equals(pd.RangeIndex(len(data))) and names is data.index
-        if rows is None and not is_numbered and (known := set(map(str, self.order))) & set(map(str, names)):
-            strangers = listing(name for name in names if str(name) not in known)
-            raise InputError(
-                f"The rows of these data are not the items that were ordered: {strangers or 'some repeat'}."
-            )
-        data = data.iloc[self.indices if rows is None else rows]
-        if isinstance(data, pd.Series):
-            return data
-        columns = _lookup(data.columns, self.column_order or self.order)
-        if columns is None:
-            is_alike = data.shape[1] == len(self._column_indices) and corner not in data.columns
-            return data.iloc[:, self._column_indices] if is_alike else data
-        return data.iloc[:, [*np.setdiff1d(np.arange(data.shape[1]), columns), *columns]]
-
-    def _require_rows(self, rows: int) -> None:
-        if rows != len(self.order):
-            raise InputError(f"The order has {len(self.order)} items, but these data have {rows} rows.")
-
-    @property
-    def _column_indices(self) -> Ints:
-        if self.column_order is None:
-            return self.indices
-        return _column_indices(self._problem.data, self.position.to_numpy())
+    @cached_property
+    def _arranged(self) -> Arranged:
+        problem = self._problem
+        is_table = problem.kind == "table"
+        columns = column_indices(problem.data, self.position.to_numpy()) if is_table else self.indices
+        return Arranged(problem.data, problem.kind, self.indices, columns, problem.measure == "brainerd-robinson")
 
     def _reordered(self) -> pd.DataFrame:
         """The data that were ordered, in order."""
-        return self._problem.data.to_frame().iloc[self.indices, self._column_indices]
+        return self._problem.data.to_frame().iloc[self.indices, self._arranged.columns]
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the matrix or table in this order, on `ax` or on new axes, and return the axes."""
-        from seriation import plots
+        return draw_matrix(self._arranged, ax)
 
-        return plots.matrix(self, ax=ax)
-
-    def _pictures(self) -> dict[str, Callable[[Any], Any]]:
-        from seriation import plots
-
-        pictures: dict[str, Callable[[Any], Any]] = {
-            "The data as given, and in order": lambda figure: plots.before_after(self, figure.subplots(1, 2))
-        }
-        if self._problem.measure == "brainerd-robinson" and self._problem.data.values.shape[1] <= 80:
-            pictures["Each feature's share of each item"] = lambda figure: plots.ford(self, figure.subplots())
+    def _pictures(self) -> dict[str, Picture]:
+        view = self._arranged
+        pictures = {"The data as given, and in order": Picture(lambda f: draw_before_after(view, f.subplots(1, 2)))}
+        if view.as_shares and len(view.columns) <= 80:
+            pictures["Each feature's share of each item"] = Picture(lambda figure: draw_ford(view, figure.subplots()))
         return pictures
+
+    @property
+    def _objective(self) -> float:
+        return self.two_sum
 
     def _unconstrained_positions(self) -> Ints:
         free, own = super()._unconstrained_positions(), self.position.to_numpy()
@@ -168,20 +143,3 @@ class Ordering(Result):
 def _figure(value: float, rounded: Callable[[float], float]) -> str:
     decimals = max(0, 4 - int(np.floor(np.log10(abs(value) or 1))))
     return f"{rounded(value * 10.0**decimals) / 10.0**decimals:,.15g}"
-
-
-def _lookup(index: pd.Index, labels: list[Hashable]) -> list[int] | None:
-    """Where each label stands in the index, or None unless all of them do."""
-    where = {str(label): k for k, label in enumerate(index)} | {label: k for k, label in enumerate(index)}
-    found = [where.get(label, where.get(str(label), -1)) for label in labels]
-    return None if -1 in found else found
-
-
-def _column_indices(table: Matrix, positions: Ints) -> Ints:
-    """The columns by the mean position of their contents. Empty ones come last."""
-    values = table.values
-    if not sparse.issparse(values) and values.min() < 0:
-        values = values - values.min(axis=0)
-    mass = abs(values).sum(axis=0)
-    mean = np.divide(positions @ abs(values), mass, out=np.full(len(mass), np.inf), where=mass > 0)
-    return order_of(mean.round(9))

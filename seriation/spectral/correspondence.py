@@ -11,8 +11,9 @@ from scipy import sparse
 
 from constraints.rules import Floats, Ints, positions_of
 from seriation.core.run import Run
-from seriation.model.measures.products import as_similarity, formed, scaled_rows
-from seriation.model.similarity import Gram, members_by_label, row_components
+from seriation.model.kernels import Gram, formed, row_components
+from seriation.model.similarity import as_similarity, members_by_label, scaled_rows
+from seriation.spectral.eigenvectors import lowest_modes
 from seriation.spectral.fiedler import fiedler
 from seriation.spectral.laplacian import Laplacian
 
@@ -27,7 +28,7 @@ def first_axis(table: sparse.csr_array, run: Run) -> tuple[Ints, Floats]:
     for rows in members_by_label(component):
         if len(rows) > 1:
             similarity = as_similarity(formed(Gram(factor[rows])))
-            vector, is_repeated = fiedler(Laplacian(similarity, run).modes(2, mass=mass[rows]))
+            vector, is_repeated = fiedler(lowest_modes(Laplacian(similarity, run), 2, mass=mass[rows]))
             axis[rows] = vector / np.sqrt(np.average(vector**2, weights=mass[rows]))
             if is_repeated:
                 run.notes.warn("The first two axes of the analysis are equally strong, so this order is one of many.")

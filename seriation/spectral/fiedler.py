@@ -13,7 +13,8 @@ from scipy import sparse
 from constraints.rules import Floats, Ints, order_of, positions_of
 from seriation.model.robinson import is_robinson_in
 from seriation.model.similarity import Stored
-from seriation.spectral.laplacian import Laplacian, Modes
+from seriation.spectral.eigenvectors import Modes, lowest_modes
+from seriation.spectral.laplacian import Laplacian
 
 _TIED = 1e-9
 _REPEATED = 1e-8
@@ -52,7 +53,7 @@ def spectral_order(laplacian: Laplacian) -> Spectral:
     similarity, run = laplacian.similarity, laplacian.run
     vector, value = np.zeros(similarity.n), 0.0
     if similarity.n > 1 and not similarity.components.any():
-        modes = laplacian.modes(2)
+        modes = lowest_modes(laplacian, 2)
         vector, is_repeated = fiedler(modes)
         value = float(modes.values[0])
         if is_repeated:
@@ -121,7 +122,7 @@ def _break_ties(laplacian: Laplacian, vector: Floats) -> Ints:
             inner = (similarity if is_whole else similarity.subset(items)).lowered()[0]
             key = inner.components.astype(float)
             if not key.any():
-                key = fiedler(Laplacian(inner, laplacian.run).modes(2))[0]
+                key = fiedler(lowest_modes(Laplacian(inner, laplacian.run), 2))[0]
             arrange(start, items, key, np.abs(key).max())
     return order
 

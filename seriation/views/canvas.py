@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from constraints.rules import Floats, Ints
-from seriation.core.run import silenced
+from seriation.core.notes import silenced
 
 # From Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 BLUE, VERMILION, SKY, GREY = "#0072B2", "#D55E00", "#56B4E9", "#8A8A8A"

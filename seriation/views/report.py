@@ -3,47 +3,55 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
-import jinja2
+import pandas as pd
 
-from seriation import plots
+from constraints import Constraint
 from seriation.version import __version__
 from seriation.views.canvas import rendered
-
-if TYPE_CHECKING:
-    from seriation.results.base import Result
-    from seriation.results.intervals import Stability
 
 _MOST_ROWS = 5_000
 
 
-def _picture(draw: Callable[[Any], Any], height: float = 7) -> str:
-    return base64.b64encode(rendered(draw, ".png", (11, height))).decode()
+class Picture(NamedTuple):
+    """A function that draws on a figure, and that figure's height in inches."""
+
+    draw: Callable[[Any], Any]
+    height: float = 7
 
 
-def render(result: Result, stability: Stability | None = None) -> str:
-    pictures = {caption: _picture(draw) for caption, draw in result._pictures().items()}
-    if stability is not None:
-        pictures["How far each position can be trusted"] = _picture(lambda figure: stability.plot(figure.subplots()))
-    if len(result.constraints) > 2:
-        height = min(7.0, 2 + len(result.constraints) / 5)
-        pictures["What was known"] = _picture(lambda figure: plots.hasse(result, figure.subplots()), height)
-    table = result._table_with(stability)
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("seriation.views", "."), autoescape=True, trim_blocks=True
-    )
-    return environment.get_template("report.html").render(
-        result=result,
-        title=type(result).__name__,
-        fit=result._fit(),
-        headings=table.columns,
-        rows=table.head(_MOST_ROWS).itertuples(index=False),
-        most_rows=_MOST_ROWS,
-        broken=set(result.broken),
-        intervals=stability and stability._headline(),
-        questions=stability.suggest(5) if stability else [],
-        pictures=pictures,
-        version=__version__,
-    )
+class Report(NamedTuple):
+    """What the page says. ``legend`` explains the table's columns, and ``questions`` are pairs of items."""
+
+    title: str
+    summary: str
+    fit: str
+    notes: list[str]
+    pictures: dict[str, Picture]
+    constraints: list[Constraint]
+    broken: list[Constraint]
+    table: pd.DataFrame
+    legend: str
+    options: dict[str, Any]
+    intervals: str
+    questions: list[tuple[Hashable, Hashable]]
+
+    def html(self) -> str:
+        import jinja2
+
+        environment = jinja2.Environment(
+            loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True
+        )
+        return environment.get_template("report.html").render(
+            report=self,
+            rows=self.table.head(_MOST_ROWS).itertuples(index=False),
+            most_rows=_MOST_ROWS,
+            broken=set(self.broken),
+            images={
+                caption: base64.b64encode(rendered(draw, ".png", (11, height))).decode()
+                for caption, (draw, height) in self.pictures.items()
+            },
+            version=__version__,
+        )

@@ -9,7 +9,7 @@ import ranking
 import seriation
 from constraints import Before, violated
 from ranking import Comparisons, metrics, rank, synthetic
-from ranking.options import METHODS
+from ranking.methods import METHODS
 from seriation import InputError, SeriationWarning
 
 SEASONS = {"2011_12": (80, 67), "2012_13": (72, 61), "2013_14": (74, 60)}

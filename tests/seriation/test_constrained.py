@@ -48,7 +48,7 @@ def test_orders_are_feasible_and_bounds_true(method):
 
 
 def test_annealing_alone_finds_the_optimum(monkeypatch):
-    monkeypatch.setattr("seriation.methods.search._ENUMERATED_ITEMS", 0)
+    monkeypatch.setattr("seriation.methods.auto.ENUMERATED_ITEMS", 0)
     hits = [
         seriate(similarity, given).two_sum == pytest.approx(two_sums(similarity, orders).min())
         for similarity, given, orders in problems(1, 100, (5, 9))

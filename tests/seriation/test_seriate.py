@@ -117,7 +117,7 @@ def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
     similarity = synthetic.markov_chain(120).data
     orders = []
     for cores in (1, 3):
-        monkeypatch.setattr("seriation.core.run._cores", lambda cores=cores: cores)
+        monkeypatch.setattr("seriation.core.run.cores", lambda cores=cores: cores)
         orders.append(seriate(similarity, [(5, 3)]).order)
     assert orders[0] == orders[1]
 
@@ -141,9 +141,9 @@ def test_measures(measure, form, monkeypatch):
     ).data.values
     best = seriate(table, measure=measure).two_sum
     if form != "dense":
-        monkeypatch.setattr("seriation.model.measures.products.FORMED_ITEMS", 0)
+        monkeypatch.setattr("seriation.model.kernels.FORMED_ITEMS", 0)
     if form == "operator":
-        monkeypatch.setattr("seriation.model.measures.products._FORMED_PAIRS", 0)
+        monkeypatch.setattr("seriation.model.kernels._FORMED_PAIRS", 0)
     result = seriate(table, measure=measure)
     assert result.two_sum == pytest.approx(two_sums(by_definition(table, measure), result.position)[0])
     assert result.lower_bound <= best and result.two_sum <= best + 0.02 * abs(best)

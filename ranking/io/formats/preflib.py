@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 
-from ranking.io.games import Results, from_contests
+from ranking.io.games import Games, from_contests
 from seriation.errors import InputError, counted
 from seriation.io.formats.source import Source
 
@@ -20,7 +20,7 @@ def is_preflib(source: Source) -> bool:
     return source.suffix in (".soc", ".soi", ".toc", ".toi") or bool(_NAME.search(source.text[:5_000]))
 
 
-def read_preflib(source: Source) -> Results:
+def read_preflib(source: Source) -> Games:
     """A vote compares only the alternatives that it lists."""
     names = {int(number): name.strip() or number for number, name in _NAME.findall(source.text)}
     number = {alternative: k for k, alternative in enumerate(names)}

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ranking.io.games import Results, from_contests
+from ranking.io.games import Games, from_contests
 from ranking.io.layouts.outcomes import UNPLAYED
 from ranking.io.layouts.verdicts import (
     OUTCOMES,
@@ -56,7 +56,7 @@ def has_known_headings(headings: Iterable[Any]) -> bool:
     return has_role or any(map(keys.issuperset, pairs))
 
 
-def results_from_records(records: Records, columns: Mapping[str, Any]) -> Results:
+def results_from_records(records: Records, columns: Mapping[str, Any]) -> Games:
     if not len(records):
         raise InputError(f"There are no comparisons in {records.name}: it is empty below its header. Add some.")
     records = records.without_totals()
@@ -83,7 +83,7 @@ def results_from_records(records: Records, columns: Mapping[str, Any]) -> Result
     return replace(results, notes=(*records.notes, *results.notes))
 
 
-def _contests(records: Records, event: int, item: int, place: int) -> Results:
+def _contests(records: Records, event: int, item: int, place: int) -> Games:
     labels, (item_of,) = records.encode(item)
     # The same event in another year or round is another contest.
     parts = {event} | {k for name in ("year", "season", "round", "heat") if (k := records.find([name])) is not None}
@@ -105,7 +105,7 @@ def _contests(records: Records, event: int, item: int, place: int) -> Results:
     return from_contests(labels, event_of[placed], item_of[placed], places[placed], origin=origin)
 
 
-def _matches(records: Records, roles: dict[str, int]) -> Results:
+def _matches(records: Records, roles: dict[str, int]) -> Games:
     if "winner" in roles and "loser" not in roles:
         roles = {"outcome": roles["winner"]} | {role: k for role, k in roles.items() if role != "winner"}
     sides = told_pair(roles, "a", "b")
@@ -131,7 +131,7 @@ def _matches(records: Records, roles: dict[str, int]) -> Results:
             records.notes.add(f"No win or draw is counted in {counted(idle, 'row')} of {records.name}.")
         outcome = np.repeat([1, -1, *[0] * (len(tallies) - 2)], len(a))
         origin = f"wins, losses{' and draws' * (len(tallies) > 2)} from {listing_at(records.headings, tallies)}"
-        return Results.of(labels, np.tile(a, len(tallies)), np.tile(b, len(tallies)), outcome, counts, origin=origin)
+        return Games.of(labels, np.tile(a, len(tallies)), np.tile(b, len(tallies)), outcome, counts, origin=origin)
     else:
         outcome, how = verdicts(records, roles, sides, count)
     if count is None:
@@ -139,7 +139,7 @@ def _matches(records: Records, roles: dict[str, int]) -> Results:
     else:
         how += f", counts from {records.headings[count]}"
     noun = "match" if re.search("home|team", key(names[0])) else "comparison"
-    return Results.of(labels, a, b, outcome, records.amounts(count), noun=noun, origin=how)
+    return Games.of(labels, a, b, outcome, records.amounts(count), noun=noun, origin=how)
 
 
 def _tallies(records: Records, sides: tuple[int, int]) -> list[int]:

@@ -7,7 +7,7 @@ from typing import Any
 import cvxpy as cp
 
 from constraints.rules import Floats
-from seriation.convex.formulations import Formulation
+from seriation.convex.formulations.base import Formulation
 from seriation.core import limits
 
 

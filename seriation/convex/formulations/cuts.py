@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from constraints.rules import order_of
-from seriation.convex.formulations import Formulation
+from seriation.convex.formulations.base import Formulation
 from seriation.core import limits
 
 _CUTS_PER_ROUND = 30

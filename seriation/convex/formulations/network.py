@@ -9,7 +9,7 @@ import cvxpy as cp
 import numpy as np
 
 from constraints.rules import Ints
-from seriation.convex.formulations import Formulation
+from seriation.convex.formulations.base import Formulation
 from seriation.core import limits
 
 

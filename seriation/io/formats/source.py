@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from seriation.core import limits
-from seriation.core.run import Notes
+from seriation.core.notes import Notes
 from seriation.errors import InputError, require_choice
 
 _MARKS = (

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from typing import Any
 
 from seriation.core import limits
-from seriation.core.run import silenced
+from seriation.core.notes import silenced
 from seriation.errors import InputError, listing
 from seriation.io.formats.source import Source
 

@@ -9,7 +9,7 @@ from itertools import product
 
 from constraints.labels import ItemIndex
 from constraints.stratigraphy import Stratigraphy
-from seriation.core.run import Notes
+from seriation.core.notes import Notes
 from seriation.errors import InputError, counted, listing
 from seriation.io.formats.source import Source
 from seriation.io.layouts.records import Records, key

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from seriation.core.run import warn
+from seriation.core.notes import warn
 from seriation.errors import InputError, counted, listing
 from seriation.io.formats.grid import Grid
 from seriation.io.formats.numbers import TICKS, is_number, is_text

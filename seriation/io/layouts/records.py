@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from constraints.rules import Floats, Ints
-from seriation.core.run import Notes
+from seriation.core.notes import Notes
 from seriation.errors import InputError, counted, listing, require_choice
 from seriation.io.formats.grid import Grid
 from seriation.io.formats.numbers import is_number, to_numbers

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from constraints.rules import Floats
-from seriation.core.run import Notes
+from seriation.core.notes import Notes
 from seriation.errors import InputError
 from seriation.io.formats.grid import Grid
 from seriation.io.formats.numbers import TICKS, is_number, is_text, to_numbers

@@ -1,0 +1,67 @@
+"""What a ranking method is, and what it is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from constraints.rules import Floats, Ints
+from ranking.model.pairs import Pairs, positions_by
+from ranking.spectral.serialrank import SerialRank
+from seriation.core.run import Run
+from seriation.model.similarity import members_by_label
+from seriation.rounding import Rounder
+
+
+class Ranked(NamedTuple):
+    positions: Ints
+    strength: Floats
+
+
+class Piece(NamedTuple):
+    """Items that comparisons or constraints connect. ``where`` opens the notes that are true only of them."""
+
+    pairs: Pairs
+    rounder: Rounder
+    serialrank: SerialRank
+    start: Ints | None = None
+    where: str = ""
+
+
+class Method(NamedTuple):
+    """``before_top`` names the method that ranks everyone, if this one is only to rank the leaders again."""
+
+    rank: Callable[[Piece], Ranked]
+    uses_similarity: bool = False
+    is_optimal: bool = False
+    before_top: str | None = None
+
+
+def by_group(
+    pairs: Pairs, rounder: Rounder, estimate: Callable[[Ints, Pairs, Rounder], tuple[Floats, Floats]]
+) -> tuple[Floats, Floats]:
+    """Estimate each connected group alone. Nothing says which is stronger, so their places interleave."""
+    place, strength = np.full(pairs.n, 0.5), np.zeros(pairs.n)
+    for items in members_by_label(pairs.components):
+        if len(items) > 1:
+            part = pairs.among(items)
+            place[items], strength[items] = estimate(items, part, rounder.within(items, part.upsets))
+    return place, strength
+
+
+def places_of(strength: Floats) -> Floats:
+    """Each item's place in (0, 1), strongest first."""
+    return (positions_by(strength) - 0.5) / len(strength)
+
+
+def by_strength(piece: Piece, strengths: Callable[[Pairs, Run], Floats]) -> Ranked:
+    """Sort each group by strength, and repair that order to keep the rules."""
+
+    def estimate(_: Ints, group: Pairs, rounder: Rounder) -> tuple[Floats, Floats]:
+        strength = strengths(group, rounder.run)
+        return places_of(strength), strength
+
+    place, strength = by_group(piece.pairs, piece.rounder, estimate)
+    return Ranked(piece.rounder.round(place).positions, strength)

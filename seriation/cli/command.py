@@ -1,0 +1,33 @@
+"""What a command must say about itself."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Collection, Hashable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from seriation.core.registry import Registry
+
+if TYPE_CHECKING:
+    from seriation.results.base import Result
+    from seriation.results.intervals import Stability
+
+
+class Command(NamedTuple):
+    """The functions import their libraries when they are called, so that `--help` is quick.
+
+    ``add_options`` gets the parser's groups for solving and for writing. ``read`` gives the data and their
+    items' labels. ``solve`` takes the arguments, the data, the constraints and the shared options.
+    """
+
+    name: str
+    description: str
+    examples: Collection[str]
+    methods: Registry[Any]
+    layouts: Collection[str]
+    roles: str
+    add_options: Callable[[Any, Any], None]
+    read: Callable[[argparse.Namespace, Any, dict[str, Any]], tuple[Any, Sequence[Hashable]]]
+    solve: Callable[..., Result]
+    certify: Callable[[Any, float, bool | None], Result]
+    stability: Callable[[Any, int, int, bool | None], Stability]

@@ -1,0 +1,89 @@
+"""What a command writes: files, the order on standard output, and the summary on standard error."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from seriation.errors import InputError
+from seriation.io.writing import TABLE_FORMATS, require_writable, table_bytes, write_file
+from seriation.results.base import Result
+from seriation.results.intervals import Stability
+from seriation.results.stored import json_text
+from seriation.views.canvas import PICTURE_FORMATS, rendered
+
+_FORMATS = {"output": TABLE_FORMATS, "reordered": TABLE_FORMATS, "plot": PICTURE_FORMATS, "report": (".html", ".htm")}
+
+
+def check_targets(args: argparse.Namespace, inputs: list[Any]) -> None:
+    taken = [Path(path) for path in inputs]
+    for option, formats in _FORMATS.items():
+        if (name := vars(args).get(option)) is not None:
+            target = Path(name)
+            for other in taken:
+                if other.resolve() == target.resolve() or (
+                    other.exists() and target.exists() and target.samefile(other)
+                ):
+                    raise InputError(
+                        f"--{option} {name} would overwrite an input, or another output. Choose another name."
+                    )
+            require_writable(target, formats)
+            taken.append(target)
+
+
+def write_outputs(args: argparse.Namespace, result: Result, stability: Stability | None) -> None:
+    # Everything is made before anything is written, so that a failure leaves the old files as they were.
+    for name, content in dict(_files(args, result, stability)).items():
+        write_file(name, content)
+    try:
+        if args.json or args.output is None:
+            _print(args, result, stability)
+    finally:  # Someone who reads only the first rows, through `head`, needs the notes as much as anyone.
+        if not args.quiet:
+            lines = [f"Read {result.summary}.", f"{result._headline()}."]
+            lines += [f"{stability._headline()}."] if stability else []
+            print(*lines, *(f"Note: {note}" for note in result.notes), sep="\n", file=sys.stderr)
+
+
+def _files(args: argparse.Namespace, result: Any, stability: Stability | None) -> Iterator[tuple[str, bytes]]:
+    if name := args.output:
+        is_json = _suffix(name) == ".json"
+        yield (
+            name,
+            _json(result, stability).encode() if is_json else table_bytes(result._table_with(stability), _suffix(name)),
+        )
+    if name := args.plot:
+        yield name, rendered(lambda figure: result.plot(figure.subplots()), _suffix(name))
+    if name := args.report:
+        yield name, result._report(stability).html().encode()
+    if name := vars(args).get("reordered"):
+        table = result._reordered()
+        table = table.rename_axis(table.index.name or "item").reset_index(allow_duplicates=True)
+        yield name, table_bytes(table, _suffix(name))
+
+
+def _suffix(name: str) -> str:
+    return Path(name).suffix.lower()
+
+
+def _print(args: argparse.Namespace, result: Result, stability: Stability | None) -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")
+    if args.json:
+        sys.stdout.write(_json(result, stability))
+    else:
+        result._table_with(stability).to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.6g")
+    sys.stdout.flush()
+
+
+def _json(result: Result, stability: Stability | None) -> str:
+    content = result.to_dict()
+    if stability is not None:
+        content["stability"] = {
+            "repeats": len(stability.samples),
+            **stability.to_frame()[["low", "high"]].to_dict("list"),
+        }
+    return json_text(content)

@@ -1,0 +1,37 @@
+"""From a command's arguments to its output: read the data and constraints, solve, and write."""
+
+from __future__ import annotations
+
+import argparse
+import time
+
+from constraints import Before
+from seriation.cli.arguments import HINTS
+from seriation.cli.command import Command
+from seriation.cli.outputs import check_targets, write_outputs
+from seriation.datasets import path_of
+from seriation.errors import InputError, require_whole
+from seriation.io.constraint_files import ConstraintList, read_constraints
+
+_CERTIFY_SECONDS = 60.0
+
+
+def work(command: Command, args: argparse.Namespace, began: float) -> None:
+    path = path_of(args.example) if args.example else args.file
+    check_targets(args, [path, *args.constraints])
+    if args.stability is not None:
+        require_whole("--stability", args.stability, 2)
+    if args.jobs == 0:
+        raise InputError("--jobs cannot be 0. Give a number of processes, or -1 for all cores.")
+    hints = {name: value for name, value in vars(args).items() if name in HINTS and value is not None}
+    data, labels = command.read(args, path, hints)
+    known = ConstraintList(Before(a, b, source="--before") for a, b in args.before)
+    for name in args.constraints:
+        known = known + read_constraints(name, labels, soft=args.soft)
+    progress, limit = False if args.quiet else None, args.time_limit
+    result = command.solve(args, data, known, method=args.method, seed=args.seed, time_limit=limit, progress=progress)
+    if args.certify:
+        seconds = _CERTIFY_SECONDS if limit is None else max(0.0, limit - (time.monotonic() - began))
+        result = command.certify(result, seconds, progress)
+    stability = command.stability(result, args.stability, args.jobs, progress) if args.stability else None
+    write_outputs(args, result, stability)

@@ -1,0 +1,8 @@
+"""The values of options that need no registry. Validation and `--help` both read them from here."""
+
+KINDS = ("auto", "similarity", "distance", "table")
+SOFT_WEIGHT = 3.0
+"""For the pairs of a file read as soft: they give way to each other, and to the data only when grossly wrong."""
+LAYOUTS = ("auto", "wide", "bare", "long", "edges")
+EXAMPLES = {"munsingen": "munsingen.csv", "psych24": "psych24.csv"}
+RANKING_EXAMPLES = {"premier-league": "premier_league_2012_13.csv"}

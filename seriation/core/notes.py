@@ -1,0 +1,54 @@
+"""What a user should know about a result, and the warnings that should not wait to be read."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from seriation.errors import SeriationWarning
+
+
+def warn(message: str) -> None:
+    """Issue a `SeriationWarning` that points at the caller's own code."""
+    packages = Path(__file__).parents[2]
+    ours = tuple(f"{packages / name}/".replace("\\", "/") for name in ("seriation", "ranking"))
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.replace("\\", "/").startswith(ours):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, SeriationWarning, stacklevel=level)
+
+
+class Notes(list[str]):
+    """What a user should know about a result. Each thing is said once."""
+
+    def add(self, *notes: str) -> None:
+        self.extend(note for note in dict.fromkeys(notes) if note not in self)
+
+    def add_once(self, opening: str, note: str) -> None:
+        """A note, unless one that opens in this way has been made, as for another piece of the problem."""
+        if not any(other.startswith(opening) for other in self):
+            self.add(note)
+
+    def warn(self, note: str) -> None:
+        """A note that should not wait until somebody reads the notes."""
+        if note not in self:
+            self.append(note)
+            warn(note)
+
+
+class Unheard(Notes):
+    """The notes of work that nobody asked for by itself."""
+
+    def warn(self, note: str) -> None:
+        self.add(note)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Hide a solver's own warnings, where we check its result ourselves."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield

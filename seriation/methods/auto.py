@@ -1,0 +1,43 @@
+"""The default method: every stage in turn, until an order is proven optimal."""
+
+from __future__ import annotations
+
+from seriation.methods.base import Method
+from seriation.methods.continuation import RELAXED_ITEMS, continued
+from seriation.methods.convex import relaxation_stage
+from seriation.methods.exact import ENUMERATED_ITEMS, exact_stage
+from seriation.methods.pieces import piece_by_piece
+from seriation.methods.refinement import refinement_stage
+from seriation.methods.reweighting import majorised, solved_as_two_sum
+from seriation.methods.search import Search
+from seriation.methods.spectral import sort_fiedler_vector
+from seriation.model.losses.base import Reweighted
+
+
+def run_every_stage(search: Search) -> None:
+    sort_fiedler_vector(search)
+    if search.start is not None:
+        search.stage("previous order", lambda: [search.rounder.round(search.start)])
+    if search.is_proven:
+        return
+    if isinstance(search.loss, Reweighted):
+        _reweighted_stages(search, search.loss)
+    elif search.n <= ENUMERATED_ITEMS:
+        exact_stage(search)
+    else:
+        is_relaxed = len(search.rounder.rules) and search.n <= RELAXED_ITEMS
+        relaxed = relaxation_stage(search, rounds=2) if is_relaxed else []
+        search.stage("continuation", lambda: continued(search, relaxed))
+        refinement_stage(search)
+
+
+def _reweighted_stages(search: Search, loss: Reweighted) -> None:
+    if search.run.is_out_of_time():
+        return
+    if len(search.rounder.rules):
+        supported = loss.tangent(None, loss.start_weights[-1])
+        search.stage("supported pairs", lambda: [solved_as_two_sum(search, supported, run_every_stage)])
+    search.stage("refinement", lambda: majorised(search, loss))
+
+
+AUTO = Method(piece_by_piece(run_every_stage))

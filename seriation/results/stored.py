@@ -1,0 +1,27 @@
+"""The stored form of a result: JSON, format version 1."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+
+FORMAT_VERSION = 1
+"""Of ``to_dict()``. Keys may be added under the same version, but none is removed or changes its meaning."""
+
+
+def plain(value: Any) -> Any:
+    """A label or option as JSON can hold it: text and finite numbers as they are, anything else as text."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, tuple | list):
+        return [plain(part) for part in value]
+    try:
+        json.dumps(value, allow_nan=False)
+    except (TypeError, ValueError):
+        return str(value)
+    return value
+
+
+def json_text(content: dict[str, Any]) -> str:
+    return json.dumps(content, ensure_ascii=False, indent=1, allow_nan=False) + "\n"
