@@ -13,7 +13,7 @@ import seriation
 from ranking.cli import main as serialrank
 from seriation.cli import main as seriate
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[2] / "stored"
 TRICKY = "item,x,y,=z\n=1+1,3,1,0\n007,0,1,3\n'=kept,1,3,1\n-ü,4,0,0\n"
 
 
