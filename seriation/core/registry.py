@@ -29,5 +29,11 @@ class Registry(Generic[_Choice]):
     def __iter__(self) -> Iterator[str]:
         return iter(self._homes)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._homes
+
+    def __len__(self) -> int:
+        return len(self._homes)
+
     def described(self) -> str:
         return "; ".join(f"{name}: {summary}" for name, summary in self.summaries.items())

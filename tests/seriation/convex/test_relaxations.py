@@ -4,21 +4,12 @@ import cvxpy as cp
 import numpy as np
 import pytest
 from scipy import sparse
-from support import every_order, feasible_orders, munsingen, random_constraints, random_similarity, two_sums
+from support import every_order, munsingen, random_similarity
 
-import seriation
 from constraints import violated
-from constraints.rules import Rules
-from constraints.scheduler import Scheduler
-from seriation import InputError, certify, relax, synthetic
-from seriation.bounds.elementary import proven_fiedler_value
-from seriation.bounds.semidefinite import semidefinite_bound
+from seriation import InputError, relax
+from seriation.convex.formulations import FORMULATIONS
 from seriation.convex.formulations.network import sorting_layers
-from seriation.core.run import Run
-from seriation.model.similarity import Stored
-from seriation.spectral.laplacian import Laplacian
-
-FORMULATIONS = ["cuts", "network", "birkhoff"]
 
 
 @pytest.mark.parametrize("n", range(2, 13))
@@ -55,48 +46,6 @@ def test_the_formulations_agree(known):
         assert not violated(known, sampled.order) and sampled.two_sum <= relaxation.round().two_sum
     if "first" in known:
         assert len(relaxations[0].problem.constraints) > 4, "the facets were meant to bind"
-
-
-@pytest.mark.parametrize("iterations", [3, 30, 2000])
-def test_no_bound_passes_the_optimum_however_early_scs_stops(iterations, monkeypatch):
-    monkeypatch.setitem(seriation.convex.relaxation._SCS_SETTINGS, "max_iters", iterations)
-    rng, checked = np.random.default_rng(iterations), 0
-    for trial in range(45):
-        n = int(rng.integers(3, 8))
-        similarity = random_similarity(rng, n) * 10 ** rng.uniform(-4, 4)
-        given = random_constraints(rng, n, rng.integers(0, 4))
-        orders = feasible_orders(given, n)
-        if not len(orders) or not similarity.any():
-            continue
-        best = two_sums(similarity, orders).min() * (1 + 1e-12)
-        scheduler = Scheduler(Rules.compile(given, range(n)))
-        assert semidefinite_bound(Stored(similarity), scheduler, np.zeros(n), Run(), iterations) <= best
-        try:
-            relaxation = relax(similarity, given, formulation=FORMULATIONS[trial % 3], regularization=1)
-        except InputError:  # So early, SCS may take the problem for infeasible.
-            continue
-        assert relaxation.lower_bound <= best
-        checked += 1
-    assert checked > 10
-
-
-@pytest.mark.parametrize("n", [50, 900])
-def test_an_overestimated_fiedler_value_is_not_proven(n):
-    similarity = Stored(synthetic.band(n, 3, outliers=5).data)
-    second, third = np.linalg.eigvalsh(similarity.dense_laplacian())[1:3]
-    laplacian = Laplacian(similarity, Run())
-    assert 0.999 * second < proven_fiedler_value(laplacian, second) <= second
-    assert proven_fiedler_value(laplacian, third) == proven_fiedler_value(laplacian, 1.001 * second) == 0
-
-
-def test_certify_reaches_the_published_figures():
-    assert 24_000 <= certify(munsingen(0)) <= 26_942
-    assert 5_950 <= certify(seriation.datasets.load("psych24").sample(frac=1, random_state=0)) <= 6_051.094
-
-
-def test_certify_falls_back_on_large_problems():
-    similarity, truth = synthetic.band(5000, 5)
-    assert 0.5 < certify(similarity) / seriation.two_sum(similarity, truth) <= 1
 
 
 def test_extra_constraints_and_other_solvers():

@@ -132,7 +132,7 @@ def test_published_stratigraphies(name, relation):
 
 
 def test_stored_constraint_files_still_open():
-    assert read_constraints(Path(__file__).parents[1] / "stored" / "constraints_1.txt") == [
+    assert read_constraints(Path(__file__).parents[2] / "stored" / "constraints_1.txt") == [
         Before("Aston Villa", "Cardiff"),
         Before("G3", "G7"),
         Chain("G1", "G5", {"G9", "G10"}, "G20"),

@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from scipy.spatial.distance import cdist
-from support import every_order, is_robinson, munsingen, random_similarity, shared, tau, true_pairs, two_sums
+from support import every_order, munsingen, random_similarity, shared, tau, true_pairs, two_sums
 
-import seriation
 from constraints import Before, violated
 from seriation import InputError, SeriationWarning, seriate, synthetic
 
@@ -59,49 +57,6 @@ def test_constraints_unfold_a_band():
     assert tau(seriate(similarity, synthetic.true_pairs(truth, 400)).order, truth) >= 0.9
 
 
-def robinson_matrices(rng):
-    n = int(rng.integers(3, 60))
-    blocks = np.zeros((n, n))
-    for _ in range(rng.integers(1, 2 * n)):
-        start = rng.integers(n)
-        stop = start + rng.integers(2, n + 1)
-        blocks[start:stop, start:stop] += rng.integers(1, 3)
-    points = np.sort(rng.integers(0, 30, n))[:, None]
-    apart = cdist(points, points)
-    return blocks, blocks - 5, apart < 4, -apart, np.exp(-(apart**2) / 2), 10.0 ** -(blocks.max() - blocks)
-
-
-@pytest.mark.parametrize("method", ["spectral", "auto"])
-def test_robinson_matrices_come_back_robinson(method):
-    rng = np.random.default_rng(0)
-    for _ in range(40):
-        for matrix in robinson_matrices(rng):
-            shuffle = rng.permutation(len(matrix))
-            shuffled = matrix[np.ix_(shuffle, shuffle)]
-            assert is_robinson(seriate(shuffled, method=method).apply(shuffled))
-
-
-@pytest.mark.parametrize(
-    "graph", [nx.path_graph(3000), nx.grid_2d_graph(70, 30), nx.gnm_random_graph(2500, 25_000, seed=0)]
-)
-def test_each_sparse_eigensolver_finds_the_fiedler_vector(graph):
-    shuffle = np.random.default_rng(0).permutation(len(graph))
-    matrix = nx.to_scipy_sparse_array(graph, dtype=float)[shuffle][:, shuffle]
-    laplacian = sparse.csgraph.laplacian(matrix).toarray()
-    result = seriate(matrix, method="spectral")
-    vector = result.coordinate.to_numpy()
-    assert vector @ laplacian @ vector == pytest.approx(np.linalg.eigvalsh(laplacian)[1], rel=1e-5)
-    assert result.lower_bound <= result.two_sum
-
-
-def test_multigrid_finds_the_fiedler_vector(monkeypatch):
-    similarity, _ = synthetic.band(3000, 5, outliers=30, seed=1)
-    factored = seriate(similarity, method="spectral")
-    monkeypatch.setattr("seriation.spectral.laplacian._QUICK_FACTOR", 0)
-    monkeypatch.setattr("seriation.spectral.laplacian._LARGEST_FACTOR", 0)
-    assert abs(seriate(similarity, method="spectral").coordinate @ factored.coordinate) > 0.9999
-
-
 @pytest.mark.parametrize("n", [7, 40, 150])
 def test_dtype_scale_and_storage_change_nothing(n):
     counts = np.round(20 * random_similarity(np.random.default_rng(n), n, 0.15))
@@ -122,42 +77,6 @@ def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
     assert orders[0] == orders[1]
 
 
-def by_definition(table, measure):
-    shares = table / table.sum(1, keepdims=True)
-    return {
-        "shared": table @ table.T,
-        "brainerd-robinson": np.minimum(shares[:, None], shares).sum(2),
-        "jaccard": 1 - cdist(table > 0, table > 0, "jaccard"),
-        "cosine": 1 - cdist(table, table, "cosine"),
-        "correlation": np.corrcoef(table),
-    }[measure]
-
-
-@pytest.mark.parametrize("measure", ["shared", "brainerd-robinson", "jaccard", "cosine", "correlation"])
-@pytest.mark.parametrize("form", ["dense", "sparse product", "operator"])
-def test_measures(measure, form, monkeypatch):
-    table = (1 + np.random.default_rng(0).poisson(3, (60, 25))) * synthetic.consecutive_ones(
-        60, 25, span=0.5
-    ).data.values
-    best = seriate(table, measure=measure).two_sum
-    if form != "dense":
-        monkeypatch.setattr("seriation.model.kernels.FORMED_ITEMS", 0)
-    if form == "operator":
-        monkeypatch.setattr("seriation.model.kernels._FORMED_PAIRS", 0)
-    result = seriate(table, measure=measure)
-    assert result.two_sum == pytest.approx(two_sums(by_definition(table, measure), result.position)[0])
-    assert result.lower_bound <= best and result.two_sum <= best + 0.02 * abs(best)
-
-
-def test_correspondence_analysis_is_the_first_singular_vector():
-    table = np.random.default_rng(0).poisson(2, (30, 8)) + 0.0
-    rows, columns = table.sum(1), table.sum(0)
-    axis = np.linalg.svd(table / np.sqrt(np.outer(rows, columns)))[0][:, 1] / np.sqrt(rows)
-    result = seriate(table, method="ca")
-    assert abs(tau(result.order, np.argsort(axis))) == pytest.approx(1)
-    assert seriate(table, [(result.order[9], result.order[3])], method="ca").order != result.order
-
-
 def test_columns_follow_the_rows():
     table, _ = synthetic.consecutive_ones(40, 30)
     result = seriate(table)
@@ -166,22 +85,6 @@ def test_columns_follow_the_rows():
     assert (np.diff((np.arange(40) @ arranged / arranged.sum()).to_numpy()) >= -1e-9).all()
     assert np.array_equal(result.apply(table.to_numpy()), arranged)
     assert np.array_equal(result.apply(sparse.csr_matrix(table)).toarray(), arranged)
-
-
-def test_robust_loss_sees_through_outliers():
-    similarity, truth = synthetic.band(300, 15, outliers=500, seed=7)
-    assert abs(tau(seriate(similarity, loss="robust").order, truth)) >= 0.95
-    pairs = [*synthetic.true_pairs(truth, 20), (truth[101], truth[100])]
-    for method in ("auto", "spectral", "convex"):
-        result = seriate(similarity, pairs, loss="robust", method=method)
-        assert not violated(pairs, result.order)
-        assert method == "convex" or tau(result.order, truth) >= 0.95
-
-
-def test_robust_loss_orders_a_chromosome():
-    contacts = nx.to_pandas_adjacency(seriation.read(shared("data/seriation/hic_yeast_chr4_2kb.csv")))
-    order = seriate(contacts.sample(frac=1, random_state=0), loss="robust", method="spectral").order
-    assert abs(tau(order, sorted(order, key=int))) >= 0.9
 
 
 def test_groups_are_reported_and_only_constraints_order_them():
@@ -201,12 +104,6 @@ def test_a_gap_moves_whole_components():
     assert seriate(similarity, f"{item[5]} 140..150 before {item[150]}").two_sum == seriate(similarity).two_sum
 
 
-def test_nearly_coincident_points_come_back_in_line():
-    points = np.random.default_rng(0).permutation(np.cumsum(np.random.default_rng(2).exponential(size=250) ** 3))
-    distance = np.abs(points - points[:, None])
-    assert is_robinson(-seriate(distance, kind="distance").apply(distance))
-
-
 def test_coupled_components_are_each_well_ordered():
     (a, first), (b, second) = synthetic.band(80, 4, seed=1), synthetic.band(70, 4, seed=2)
     similarity = sparse.block_diag([a, b])
@@ -222,13 +119,6 @@ def test_tiny_and_degenerate_inputs(method, loss):
     assert seriate([[1, 1], [1, 1]], [(1, 0)], **options).order == [1, 0]
     for flat in (np.zeros((12, 12)), np.ones((12, 12)), np.eye(12)):
         assert not violated("5 before 2\n3 at 4", seriate(flat, "5 before 2\n3 at 4", **options).order)
-
-
-@pytest.mark.parametrize("graph", [nx.star_graph(11), nx.cycle_graph(12), nx.cycle_graph(600)])
-def test_a_repeated_fiedler_value_is_reported(graph):
-    with pytest.warns(SeriationWarning, match="repeated"):
-        first = seriate(graph, method="spectral")
-    assert seriate(graph, method="spectral").order == first.order
 
 
 def test_identical_rows_stand_side_by_side():

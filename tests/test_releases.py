@@ -1,0 +1,41 @@
+"""A program written against a release keeps working: each stored interface is still offered."""
+
+import json
+import pkgutil
+from pathlib import Path
+
+import interface
+import pytest
+
+RELEASES = sorted((Path(__file__).parent / "stored").glob("interface_*.json"))
+
+
+def accepts_every_call(new, old):
+    def positional(parameters):
+        return [name for name, kind, _ in parameters if "POSITIONAL" in kind]
+
+    now = {name: (kind, default) for name, kind, default in new}
+    added = now.keys() - {name for name, *_ in old}
+    return (
+        positional(new)[: len(positional(old))] == positional(old)
+        and all(name in now and default in (None, now[name][1]) for name, _, default in old)
+        and all(now[name][1] is not None or now[name][0].startswith("VAR") for name in added)
+    )
+
+
+@pytest.mark.parametrize("path", RELEASES, ids=lambda path: path.stem)
+def test_all_that_a_release_offered_is_still_offered(path):
+    old, new = json.loads(path.read_text()), interface.interface()
+    assert not old["names"].keys() - new["names"].keys()
+    assert not [name for name, then in old["names"].items() if not accepts_every_call(new["names"][name], then)]
+    assert all(callable(pkgutil.resolve_name(name)) for name in old["paths"])
+    for package, flags in old["flags"].items():
+        for flag, values in flags.items():
+            assert set(values) <= set(new["flags"][package][flag]), flag
+
+
+def test_a_changed_signature_is_noticed():
+    old = interface.parameters(lambda a, b=1, *, c=2: None)
+    assert RELEASES and accepts_every_call(interface.parameters(lambda a, b=1, d=0, *, c=2, e=3: None), old)
+    for broken in (lambda b, a, *, c=2: 0, lambda a, b=1: 0, lambda a, b=1, *, c=3: 0, lambda a, b=1, *, c=2, e: 0):
+        assert not accepts_every_call(interface.parameters(broken), old)
