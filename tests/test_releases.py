@@ -9,6 +9,9 @@ import pytest
 
 RELEASES = sorted((Path(__file__).parent / "stored").glob("interface_*.json"))
 
+# Leaving `loss` out now lets a table choose its model. Every value that it took still means what it did.
+FREED_DEFAULTS = {("seriation.seriate", "loss")}
+
 
 def accepts_every_call(new, old):
     def positional(parameters):
@@ -27,6 +30,8 @@ def accepts_every_call(new, old):
 def test_all_that_a_release_offered_is_still_offered(path):
     old, new = json.loads(path.read_text()), interface.interface()
     assert not old["names"].keys() - new["names"].keys()
+    for name, freed in FREED_DEFAULTS:
+        old["names"][name] = [[p, kind, None if p == freed else default] for p, kind, default in old["names"][name]]
     assert not [name for name, then in old["names"].items() if not accepts_every_call(new["names"][name], then)]
     assert all(callable(pkgutil.resolve_name(name)) for name in old["paths"])
     for package, flags in old["flags"].items():

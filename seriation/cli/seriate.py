@@ -19,7 +19,8 @@ def _add_options(solving: Any, writing: Any) -> None:
     add("--kind", choices=KINDS, default="auto", help="what the numbers are")
     measures = f"how a table's rows are compared. {MEASURES.described()}"
     add("--measure", choices=["auto", *MEASURES], default="auto", metavar="M", help=measures)
-    add("--loss", choices=list(LOSSES), default="squared", help=LOSSES.described())
+    losses = f"auto: the data choose among models (the default for a table); {LOSSES.described()}"
+    add("--loss", choices=["auto", *LOSSES], metavar="L", help=losses)
     writing.add_argument(
         "--reordered", metavar="FILE", help="write the data themselves, in order, to .csv, .tsv, .xlsx or .json"
     )

@@ -48,6 +48,10 @@ class Continuation:
             positions = found[-1].positions
         return best_of(found) if found else None
 
+    def solution_at(self, positions: Ints) -> Floats:
+        """The continuous solution of one step from these positions, on their scale."""
+        return self._step(positions, np.zeros(len(self._slopes)))[0] + (len(positions) + 1) / 2
+
     def _step(self, positions: Ints, multipliers: Floats) -> tuple[Floats, Floats]:
         arcs, differences, n = self._arcs, self._differences, self.laplacian.n
         centre = (n + 1) / 2
@@ -55,7 +59,7 @@ class Continuation:
         # This μ makes the free solution as wide as an order, so that pins and gaps keep their meaning.
         mu = spread(n) / float(response @ (positions - centre))
         if not len(multipliers):
-            return response, multipliers
+            return mu * response, multipliers
         free = np.concatenate([mu * response, np.full(arcs.nodes - n, -centre)])
         into_hub = arcs.head > n
         np.maximum.at(free, arcs.head[into_hub], free[arcs.tail[into_hub]])

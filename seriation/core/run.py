@@ -69,6 +69,15 @@ class Run:
         finally:
             self.notes = notes
 
+    @contextmanager
+    def hastily(self) -> Iterator[None]:
+        """Make fewer restarts, for an order that is one of several."""
+        was_thorough, self.is_thorough = self.is_thorough, False
+        try:
+            yield
+        finally:
+            self.is_thorough = was_thorough
+
     def __enter__(self) -> Self:
         single_threaded.enter()
         self._bar = progress_bar(self._progress, bar_format="{desc}: step {n} [{elapsed}]")

@@ -11,10 +11,19 @@ from seriation.methods.refinement import refinement_stage
 from seriation.methods.reweighting import majorised, solved_as_two_sum
 from seriation.methods.search import Search
 from seriation.methods.spectral import sort_fiedler_vector
-from seriation.model.losses.base import Reweighted
+from seriation.model.losses.base import Reweighted, Squared
 
 
 def run_every_stage(search: Search) -> None:
+    _improve(search)
+    if search.n > 1 and search.run.seconds_left > 0 and search.similarity.degree.any():
+        # The relaxation huddles near the centre, and the Fiedler vector spends its range on the weakest items.
+        loss, best = search.loss, search.best.positions
+        last = Search(Squared(loss.tangent(best)), search.rounder) if isinstance(loss, Reweighted) else search
+        search.coordinate = last.continuation.solution_at(best)
+
+
+def _improve(search: Search) -> None:
     sort_fiedler_vector(search)
     if search.start is not None:
         search.stage("previous order", lambda: [search.rounder.round(search.start)])
@@ -36,7 +45,7 @@ def _reweighted_stages(search: Search, loss: Reweighted) -> None:
         return
     if len(search.rounder.rules):
         supported = loss.tangent(None, loss.start_weights[-1])
-        search.stage("supported pairs", lambda: [solved_as_two_sum(search, supported, run_every_stage)])
+        search.stage("supported pairs", lambda: [solved_as_two_sum(search, supported, _improve)])
     search.stage("refinement", lambda: majorised(search, loss))
 
 

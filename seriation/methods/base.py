@@ -20,6 +20,7 @@ class Solution(NamedTuple):
     coordinate: Floats
     bound: float
     stages: list[Stage]
+    model: str = ""
 
 
 class Method(NamedTuple):

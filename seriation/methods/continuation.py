@@ -7,12 +7,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from constraints.rules import Floats, Ints, Rules, order_of, positions_of
-from seriation.convex.continuation import STEPS, Continuation
+from seriation.convex.continuation import STEPS
 from seriation.methods.search import Search
-from seriation.model.similarity import Stored, spread
+from seriation.model.similarity import Stored
 from seriation.rounding import Candidate
 from seriation.spectral.eigenvectors import lowest_modes
-from seriation.spectral.laplacian import Laplacian
 
 RELAXED_ITEMS = 1_200
 """Up to this many items, `auto` can afford the relaxation and several starts under constraints."""
@@ -22,16 +21,12 @@ _MANY_STARTS_ITEMS = 20_000
 def continued(search: Search, relaxed: list[Candidate]) -> Iterable[Candidate | None]:
     if search.run.is_out_of_time():
         return
-    laplacian = search.laplacian
     is_connected = not search.similarity.components.any()
     if not is_connected:
-        # λ₂ = 0 would collapse each component to a point. This ridge is about as stiff as they are.
-        ridge = search.similarity.two_sum(search.fiedler.positions) / spread(search.n)
-        laplacian = Laplacian(search.similarity, search.run, ridge)
         for attempt in range(3):
             parts = search.similarity.components, search.fiedler.positions
             yield search.rounder.round(_arranged_components(*parts, search.rounder.rules, search.run.rng(7, attempt)))
-    continuation = Continuation(laplacian, search.rounder)
+    continuation = search.continuation
     is_large = search.n > _MANY_STARTS_ITEMS
     starts = [candidate.positions for candidate in relaxed] + [search.found[0].positions]
     if not search.rounder.rules.is_symmetric.all():

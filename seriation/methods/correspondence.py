@@ -30,7 +30,7 @@ def _correspondence(problem: Problem, rounder: Rounder, loss: type[Loss], start:
     positions = rounder.round_either_way(with_input_order(positions)).positions
     stages = [Stage("correspondence analysis", rounder.fit(positions), time.perf_counter() - began)]
     bound = solve_in_pieces(problem.similarity, rounder.unconstrained(), sort_fiedler_vector).bound
-    return Solution(positions, along(positions, axis), bound, stages)
+    return Solution(positions, along(positions, axis), bound, stages, "correspondence analysis")
 
 
 CA = Method(_correspondence, takes_any_loss=False, needs_table=True)

@@ -10,11 +10,9 @@ from constraints.rules import Floats, order_of, positions_of
 from seriation.methods.pieces import Stages
 from seriation.methods.search import Search
 from seriation.model.losses.base import Reweighted, Squared
-from seriation.model.similarity import Stored, members_by_label
+from seriation.model.similarity import Stored
 from seriation.rounding import Candidate, is_better
-from seriation.spectral.eigenvectors import lowest_modes
-from seriation.spectral.fiedler import with_input_order
-from seriation.spectral.laplacian import Laplacian
+from seriation.spectral.fiedler import normalised_axes, with_input_order
 
 _REWEIGHTINGS, _REFINEMENTS = 10, 3
 
@@ -25,15 +23,7 @@ def reweighted_spectral(search: Search, loss: Reweighted, weights: Floats) -> Ca
         if search.run.is_out_of_time():
             break
         search.run.step("reweighting")
-        weighted, previous = loss.tangent(positions, weights), positions
-        wish = np.zeros(search.n)
-        for number, items in enumerate(members_by_label(weighted.components)):
-            wish[items] = 3 * number
-            if len(items) > 2:
-                # The plain Laplacian would localise on the items that the weights have cut loose.
-                part = weighted if len(items) == search.n else weighted.subset(items)
-                vector = lowest_modes(Laplacian(part, search.run), mass=part.degree).vectors[:, 0]
-                wish[items] += vector / np.abs(vector).max()
+        wish, previous = normalised_axes(loss.tangent(positions, weights), search.run), positions
         positions = with_input_order(positions_of(order_of(wish.round(12))))
         if previous is not None and np.abs(positions - previous).max() <= 1:
             break

@@ -10,8 +10,10 @@ import numpy as np
 
 from constraints.rules import Floats, Ints
 from seriation.bounds.elementary import proven_fiedler_value
+from seriation.convex.continuation import Continuation
 from seriation.core.run import Stage
 from seriation.model.losses.base import Loss, Squared
+from seriation.model.similarity import spread
 from seriation.rounding import Candidate, Rounder, best_of
 from seriation.spectral.fiedler import Spectral, spectral_order
 from seriation.spectral.laplacian import Laplacian
@@ -57,6 +59,14 @@ class Search:
     def fiedler_floor(self) -> float:
         """A proven lower bound on λ₂."""
         return proven_fiedler_value(self.laplacian, self.fiedler.value)
+
+    @cached_property
+    def continuation(self) -> Continuation:
+        if not self.similarity.components.any():
+            return Continuation(self.laplacian, self.rounder)
+        # λ₂ = 0 would collapse each component to a point. This ridge is about as stiff as they are.
+        ridge = self.similarity.two_sum(self.fiedler.positions) / spread(self.n)
+        return Continuation(Laplacian(self.similarity, self.run, ridge), self.rounder)
 
     @property
     def is_proven(self) -> bool:

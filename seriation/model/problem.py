@@ -52,7 +52,7 @@ class Problem:
             notes.add(*matrix.notes)
             require_finite(matrix)
             table = sparse.csr_array(matrix.values)
-            measure = _measure_for(matrix, table, measure)
+            measure = _measure_for(matrix, table, measure, notes)
             return cls._with(matrix, kind, measure, MEASURES[measure].similarity(table), notes)
         matrix = checked_square(matrix, kind, notes)
         given = _similarity_of_distance(matrix) if kind == "distance" else matrix.values.copy()
@@ -109,17 +109,25 @@ class Problem:
 
     def groups(self) -> Ints:
         """For each item, its connected component. Distances and shifted similarities relate every pair."""
-        if self.floor or self.kind == "distance":
+        if self.floor or self.kind == "distance" or (self.measure and MEASURES[self.measure].is_distance):
             return np.zeros(self.n, dtype=np.int64)
         return self.similarity.components
 
-    def summary(self) -> str:
+    def summary(self, model: str | None) -> str:
+        """What was read, and which `model` ordered it if that was chosen by the evidence."""
         if self.kind == "table":
             what = f"a table of {counted(self.n, 'item')} by {counted(self.data.values.shape[1], 'feature')}"
-            what += f", compared by the {self.measure} measure"
+            what += "" if model else f", compared by the {self.measure} measure"
         else:
             what = f"a {self.kind} between {counted(self.n, 'item')}"
-        return what + (f"; {self.data.summary}" if self.data.summary else "")
+        return (
+            what + (f", ordered by {model}" if model else "") + (f"; {self.data.summary}" if self.data.summary else "")
+        )
+
+    @property
+    def basis(self) -> str:
+        """What the similarity is, in a phrase."""
+        return f"the {self.measure} measure" if self.measure else f"the given {self.kind}"
 
 
 def _kind_of(matrix: Matrix, notes: Notes) -> str:
@@ -142,13 +150,21 @@ def _kind_of(matrix: Matrix, notes: Notes) -> str:
     return "table"
 
 
-def _measure_for(matrix: Matrix, table: sparse.csr_array, measure: str) -> str:
+def _measure_for(matrix: Matrix, table: sparse.csr_array, measure: str, notes: Notes) -> str:
     if table.nnz and not 1e-100 < abs(table).max() < 1e100:
         raise InputError(f"The numbers in {matrix.source} are too small or large to multiply. Rescale them.")
-    if (measure == "auto" or MEASURES[measure].needs_counts) and (cell := where(table, lambda values: values < 0)):
+    negative = where(table, lambda values: values < 0)
+    if negative and measure == "auto":
+        # Among counts, a negative number is more likely a code for "unknown" than a measurement.
+        is_suspect = not (table.data % 1).any() and len(np.unique(table.data[table.data < 0])) == 1
+        (notes.warn if is_suspect else notes.add)(
+            f"The table was read as measurements, not counts, since {matrix.cell(*negative)} is {table[negative]:g}."
+        )
+        return "neighbours"
+    if negative and MEASURES[measure].needs_counts:
         raise InputError(
-            f"Counts cannot be negative, but {matrix.cell(*cell)} is {table[cell]:g}. "
-            "For signed data, pass measure='correlation' or 'cosine' (--measure)."
+            f"Counts cannot be negative, but {matrix.cell(*negative)} is {table[negative]:g}. "
+            "For signed data, name no measure, or 'neighbours', 'euclidean', 'correlation' or 'cosine' (--measure)."
         )
     if measure != "auto":
         return measure

@@ -172,3 +172,8 @@ def without_diagonal(matrix: Any) -> Any:
     elif (diagonal := matrix.diagonal()).any():
         matrix = sparse.csr_array(matrix - sparse.diags_array(diagonal))
     return matrix
+
+
+def two_sum_unit(similarity: Similarity) -> float:
+    """What a soft weight of 1 is worth: one item's share of the 2-SUM of a random order."""
+    return float(similarity.degree.sum()) * (similarity.n + 1) / 12 or 1.0

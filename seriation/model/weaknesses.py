@@ -11,7 +11,11 @@ from constraints.rules import Ints
 from seriation.core.notes import Notes
 from seriation.errors import listing, listing_at
 from seriation.model.problem import Problem
-from seriation.model.similarity import members_by_label
+from seriation.model.similarity import Similarity, Stored, members_by_label
+
+_FEWEST_JUDGED = 20
+# Were distances to fall off as a Gaussian, the farthest twentieth would make 28% of the cost.
+_FEW, _MUCH = 0.05, 0.4
 
 
 def note_weaknesses(problem: Problem, notes: Notes) -> None:
@@ -33,12 +37,12 @@ def note_weaknesses(problem: Problem, notes: Notes) -> None:
             notes.add(f"All-zero columns, kept last: {listing_at(problem.data.column_labels, empty)}.")
         if len(empty := np.flatnonzero(abs(values).sum(axis=1) == 0)) and len(sizes) == 1:
             notes.add(f"All-zero rows, whose places mean little: {listing_at(labels, empty)}.")
-    if twins := _identical_rows(values):
+    if twins := identical_rows(values):
         sets = listing((" = ".join(str(labels[i]) for i in rows[:5]) for rows in twins), 4)
         notes.add(f"Identical rows, whose order the data cannot settle: {sets}.")
 
 
-def _identical_rows(values: Any) -> list[Ints]:
+def identical_rows(values: Any) -> list[Ints]:
     # Rows are summed in one fixed order here, so equal rows get equal keys to the last bit.
     probe = np.random.default_rng(0).random(values.shape[1])
     keys = values @ probe if sparse.issparse(values) else np.einsum("ij,j->i", values, probe)
@@ -46,3 +50,23 @@ def _identical_rows(values: Any) -> list[Ints]:
     rows = np.flatnonzero((counts[label] > 1) & (keys != 0))
     sets = members_by_label(np.unique(label[rows], return_inverse=True)[1]) if len(rows) else []
     return [rows[members] for members in sets if len(members) > 1]
+
+
+def note_far_links(similarity: Similarity, positions: Ints, notes: Notes) -> None:
+    """2-SUM bends a whole order to shorten a few spurious links, which still stand out afterwards."""
+    if not isinstance(similarity, Stored) or similarity.n < _FEWEST_JUDGED or not similarity.entries:
+        return
+    matrix, n = similarity.matrix, similarity.n
+    if similarity.is_sparse:
+        apart = np.abs(np.repeat(positions, np.diff(matrix.indptr)) - positions[matrix.indices])
+        weight = np.bincount(apart, matrix.data, n)
+    else:
+        rows = range(0, n, 1 + n // 300)
+        weight = np.sum([np.bincount(np.abs(positions - positions[i]), matrix[i], n) for i in rows], axis=0)
+    # From the longest links down: the similarity so far, and its cost.
+    weight, cost = (np.r_[0, np.cumsum(x[::-1])] for x in (weight, weight * np.arange(n) ** 2.0))
+    if (share := np.interp(_FEW * weight[-1], weight, cost) / (cost[-1] or 1.0)) > _MUCH:
+        notes.add(
+            f"The farthest {_FEW:.0%} of the similarity makes {share:.0%} of the 2-SUM. If such links may be "
+            'spurious, loss="auto" (--loss auto) also tries models that discount them.'
+        )

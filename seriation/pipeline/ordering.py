@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from constraints import Constraint
 from constraints.rules import Ints, Rules
+from seriation.choice.choosing import chosen_order, weigh_evidence
 from seriation.core import limits
 from seriation.core.run import Run
-from seriation.errors import InputError
+from seriation.errors import InputError, require_choice
 from seriation.io.coercion import as_matrix, gather_constraints
 from seriation.methods import METHODS
 from seriation.methods.base import Solution
 from seriation.model.losses import LOSSES
-from seriation.model.losses.base import Squared
 from seriation.model.problem import Problem
-from seriation.model.similarity import Similarity
-from seriation.model.weaknesses import note_weaknesses
+from seriation.model.similarity import Similarity, two_sum_unit
+from seriation.model.weaknesses import note_far_links, note_weaknesses
 from seriation.results.ordering import Ordering
 from seriation.results.task import Task
 from seriation.rounding import Rounder
@@ -30,7 +31,7 @@ def seriate(
     kind: str = "auto",
     measure: str = "auto",
     method: str = "auto",
-    loss: str = "squared",
+    loss: str | None = None,
     labels: Iterable[Hashable] | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -38,7 +39,9 @@ def seriate(
 ) -> Ordering:
     """Put items in order, so that similar ones stand close together and every hard constraint holds.
 
-    With A the similarity and p the positions, this minimises 2-SUM(p) = Σ over i<j of A_ij (p_i − p_j)².
+    With A the similarity and p the positions, the plain model minimises 2-SUM(p) = Σ over i<j of A_ij (p_i − p_j)².
+    Given just a table, several models propose an order. Those that best predict each row from the rows around it
+    are blended, and the constraints then move their own items and the items like them.
 
     Parameters
     ----------
@@ -50,12 +53,14 @@ def seriate(
         "similarity", "distance" (A = max d − d) or "table". By default a symmetric matrix is a similarity
         and a rectangular one is a table of items by features.
     measure
-        How a table's rows are compared: "shared" (the default for presence and absence),
-        "brainerd-robinson" (the default for counts), "jaccard", "cosine" or "correlation".
+        How a table's rows are compared, if that is not to be chosen: "neighbours", "shared", "brainerd-robinson",
+        "jaccard", "cosine", "correlation", "euclidean", "hellinger", "chi-square" or "bray-curtis".
     method
         "auto" for the best order we can find, or "spectral", "convex", "exact" or "ca".
     loss
-        "robust" discounts similarities between items that end up far apart, as spurious ones do.
+        "squared" is 2-SUM. "robust" discounts similarities between items that end up far apart, as spurious ones
+        do. "auto" lets the data choose among models. The default is "auto" for a table with no `measure` or
+        `method`, and otherwise "squared".
     labels
         A name for each row, in place of the data's own, or the heading of the column that holds them.
     seed, time_limit, progress
@@ -67,13 +72,16 @@ def seriate(
     >>> import seriation
     >>> graves = seriation.datasets.load("munsingen").sample(frac=1, random_state=0)
     >>> result = seriation.seriate(graves, "G1 before G59")
-    >>> result.two_sum
-    26942.0
     >>> bool(result.position["G1"] < result.position["G59"])
     True
+    >>> seriation.seriate(graves, loss="squared").two_sum
+    26942.0
     """
     chosen = METHODS[method]
-    if LOSSES[loss] is not Squared and not chosen.takes_any_loss:
+    if loss is not None:
+        require_choice("loss", loss, ["auto", *LOSSES])
+    named_loss = "squared" if loss is None or loss == "auto" else loss
+    if named_loss != "squared" and not chosen.takes_any_loss:
         raise InputError(f"method={method!r} has no {loss} form. Use method='auto' with loss={loss!r}.")
     with Run(seed, time_limit, progress) as run:
         kind = "table" if chosen.needs_table and kind == "auto" else kind
@@ -81,24 +89,37 @@ def seriate(
         limits.require_at_most(matrix.values.shape[0], chosen.most_items, f"The {method} method", chosen.beyond_that)
         problem = Problem.of(matrix, run.notes, kind, measure)
         note_weaknesses(problem, run.notes)
-        task = Task(solve_task, problem, problem.options(method, loss, seed, time_limit), tuple(run.notes))
-        return solve_task(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
+        if loss == "auto" and method != "auto":
+            run.notes.add(f"Only method='auto' chooses a loss, so {method!r} used the squared one.")
+        is_bare_table = problem.kind == "table" and measure == "auto"
+        is_chosen = method == "auto" and (loss == "auto" or (loss is None and is_bare_table))
+        options = problem.options(method, named_loss, seed, time_limit)
+        if is_chosen:
+            options |= {"loss": "auto", "measure": measure}
+        task = Task(solve_task, problem, options, tuple(run.notes))
+        result = solve_task(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
+        if loss is None and method == "auto" and problem.kind != "table" and result.gap:
+            note_far_links(problem.similarity, result.position.to_numpy(), run.notes)
+        return replace(result, notes=list(run.notes))
 
 
 def solve_task(task: Task, constraints: list[Constraint], start: Ints | None, run: Run) -> Ordering:
     problem = task.data
     rounder = two_sum_rounder(problem.similarity, Rules.compile(constraints, problem.labels), problem.labels, run)
-    return Ordering._of(task, rounder.rules, *find_order(problem, rounder, task.options, start), run.notes)
+    return Ordering._of(task, rounder.rules, find_order(task, rounder, start), run.notes)
 
 
-def find_order(problem: Problem, rounder: Rounder, options: dict[str, Any], start: Ints | None) -> Solution:
-    return METHODS[options["method"]].solve(problem, rounder, LOSSES[options["loss"]], start)
+def find_order(task: Task, rounder: Rounder, start: Ints | None) -> Solution:
+    problem, options = task.data, task.options
+    if options["loss"] != "auto":
+        return METHODS[options["method"]].solve(problem, rounder, LOSSES[options["loss"]], start)
+    if task.evidence is None:
+        task.evidence = weigh_evidence(problem, problem.kind == "table" and options["measure"] == "auto", rounder)
+    return chosen_order(problem, task.evidence, rounder, start)
 
 
 def two_sum_rounder(similarity: Similarity, rules: Rules, labels: Sequence[Hashable], run: Run) -> Rounder:
-    """A rounder in which a weight of 1 is worth one item's share of the 2-SUM of a random order."""
-    unit = float(similarity.degree.sum()) * (similarity.n + 1) / 12
-    return Rounder.checked(rules, labels, similarity.two_sum, unit, run)
+    return Rounder.checked(rules, labels, similarity.two_sum, two_sum_unit(similarity), run)
 
 
 def as_given(similarity: Any, constraints: Any, run: Run) -> tuple[Problem, Rules]:

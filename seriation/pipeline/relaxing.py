@@ -16,6 +16,7 @@ from seriation.core.run import Run
 from seriation.errors import InputError, require_choice, require_whole
 from seriation.io.coercion import as_matrix
 from seriation.io.matrix import label_index
+from seriation.methods.base import Solution
 from seriation.methods.convex import round_relaxed, solve_relaxed
 from seriation.methods.search import Search
 from seriation.methods.spectral import sort_fiedler_vector
@@ -58,8 +59,8 @@ class Relaxation:
             best = search.stage("rounding", lambda: [round_relaxed(search, self._relaxed, samples, run.rng(0))])[0]
         notes = search.run.notes
         task = Task(solve_task, data, data.options("convex", "squared", seed, None), tuple(notes))
-        solution = best.positions, self._relaxed.x, search.bound, search.stages[-1:]
-        return Ordering._of(task, search.rounder.rules, *solution, Notes(notes))
+        solution = Solution(best.positions, self._relaxed.x, search.bound, search.stages[-1:])
+        return Ordering._of(task, search.rounder.rules, solution, Notes(notes))
 
     def __repr__(self) -> str:
         figures = f"value {self.value:,.6g}, lower bound {self.lower_bound:,.6g}"

@@ -5,19 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from scipy import sparse
-
 from constraints.rules import Ints, Rules, order_of
+from seriation.choice.choosing import leans_unscaled
+from seriation.choice.shifting import shifted
 from seriation.core.run import Run
-from seriation.io.matrix import Matrix
-from seriation.model.problem import Problem
-from seriation.model.similarity import Stored
-from seriation.pipeline.ordering import find_order, seriate, two_sum_rounder
+from seriation.model.draws import Draw, draw_of
+from seriation.model.weaknesses import identical_rows
+from seriation.pipeline.ordering import find_order, seriate, solve_task, two_sum_rounder
 from seriation.results.intervals import Stability, replicated, require_repeats
 from seriation.results.ordering import Ordering
-
-_FINDS, _FEATURES, _PAIRS = "each item's finds", "the features", "random weights on the similarities"
+from seriation.results.task import Task
 
 
 def stability(
@@ -25,11 +22,11 @@ def stability(
 ) -> Stability:
     """How far each item's position can be trusted, by the bootstrap. `options` are those of `seriate`.
 
-    A table of counts has each row's finds drawn again from that row's proportions. Any other table has its
-    features drawn again with replacement. A bare similarity does not say how it was sampled, so each pair's
-    value above the smallest is multiplied by an independent exponential weight of mean 1: that shows which
-    places hang on a few pairs, but is no confidence statement. Replicates are turned to run the way of the
-    original order, and an item left with no similarity goes to a random place.
+    A table has each feature weighted at random, and a table of counts also has each row's finds drawn again from
+    that row's proportions. A bare similarity does not say how it was sampled, so each pair's value above the
+    smallest is multiplied by an independent exponential weight of mean 1: that shows which places hang on a few
+    pairs, but is no confidence statement. Replicates are turned to run the way of the original order, and an item
+    left with no similarity goes to a random place.
 
     Repeats run on `n_jobs` workers through joblib, or on a cluster under ``joblib.parallel_config("dask")``.
     The result is the same either way. A `time_limit` applies to each replicate.
@@ -45,59 +42,52 @@ def stability(
 
 
 def stability_of(result: Ordering, repeats: int, n_jobs: int, progress: bool | None) -> Stability:
-    problem = result._problem
-    if problem.kind == "table":
-        values = sparse.csr_array(problem.data.values)
-        are_counts = values.nnz and values.data.min() > 0 and np.ptp(values.data) > 0 and not (values.data % 1).any()
-        resampled = _FINDS if are_counts else _FEATURES
-    else:
-        assert isinstance(problem.similarity, Stored)
-        values, resampled = problem.similarity.matrix, _PAIRS
+    problem, options = result._problem, result.options
     rules = Rules.compile(result.constraints, problem.labels)
-    replicate = _Replicate(values, resampled, rules, result.position.to_numpy(), result.options)
-    return replicated(result, replicate, resampled, repeats, n_jobs, progress)
+    draw = draw_of(problem)
+    evidence = result._task.evidence
+    is_chosen = bool(problem.kind == "table" and options["measure"] == "auto" and evidence and evidence.judged)
+    is_unscaled = is_chosen and leans_unscaled(evidence)
+    if problem.kind == "table" and options["measure"] == "auto" and not is_chosen:
+        options |= {"loss": "squared"}  # No other model was needed for the data themselves.
+    twins = identical_rows(problem.data.values) if is_chosen else []
+    replicate = _Replicate(draw, rules, result.position.to_numpy(), twins, options, is_chosen, is_unscaled)
+    return replicated(result, replicate, draw.what, repeats, n_jobs, progress)
 
 
 @dataclass(frozen=True)
 class _Replicate:
-    values: Any
-    resampled: str
+    draw: Draw
     rules: Rules
     reference: Ints
+    twins: list[Ints]
     options: dict[str, Any]
-
-    def _draw(self, rng: np.random.Generator) -> Any:
-        values = self.values
-        if self.resampled == _FEATURES:
-            return values[:, rng.integers(values.shape[1], size=values.shape[1])]
-        if self.resampled == _PAIRS:
-            upper = sparse.triu(values, 1, format="csr")
-            upper.data *= rng.exponential(size=upper.nnz)
-            return upper + upper.T
-        drawn = values.copy()
-        for counts in np.split(drawn.data, drawn.indptr[1:-1]):
-            if len(counts):
-                counts[:] = rng.multinomial(int(counts.sum()), counts / counts.sum())
-        drawn.eliminate_zeros()
-        return drawn
+    is_chosen: bool
+    is_unscaled: bool
 
     def __call__(self, seed: int) -> Ints:
-        n, options = len(self.reference), self.options
-        with Run.for_replicate(seed, options["time_limit"]) as run:
+        n = len(self.reference)
+        with Run.for_replicate(seed, self.options["time_limit"]) as run:
             rng = run.rng(6)
             # Ties fall in input order. Shuffled, they show as the uncertainty that they are.
             shuffle = rng.permutation(n)
-            values = self._draw(rng)[shuffle]
-            if self.resampled == _PAIRS:
-                problem = Problem.of(Matrix(values[:, shuffle]), run.notes, "similarity")
+            reference = self.reference.copy()
+            for rows in self.twins:
+                reference[rows] = rng.permutation(reference[rows])
+            reference, rules = reference[shuffle], self.rules.among(shuffle)
+            if self.is_chosen:
+                similarity = self.draw.neighbours(shuffle, rng, scaled=not self.is_unscaled)
+                rounder = two_sum_rounder(similarity, rules, range(n), run)
+                wish = shifted(reference, similarity, run, rng)
             else:
-                problem = Problem.of(Matrix(values), run.notes, "table", options["measure"])
-            rounder = two_sum_rounder(problem.similarity, self.rules.among(shuffle), range(n), run)
-            wish = find_order(problem, rounder, options, None).positions.astype(float)
-            is_lost = problem.similarity.degree == 0
+                problem = self.draw.problem(shuffle, rng, run.notes)
+                similarity = problem.similarity
+                rounder = two_sum_rounder(similarity, rules, range(n), run)
+                wish = find_order(Task(solve_task, problem, self.options, ()), rounder, None).positions.astype(float)
+            is_lost = similarity.degree == 0
             if not is_lost.all():
                 placed = wish[~is_lost]
-                if (placed - placed.mean()) @ self.reference[shuffle][~is_lost] < 0:
+                if (placed - placed.mean()) @ reference[~is_lost] < 0:
                     wish = -wish
                 wish[is_lost] = rng.uniform(wish[~is_lost].min() - 1, wish[~is_lost].max() + 1, is_lost.sum())
             return rounder.round(wish).positions[order_of(shuffle)]

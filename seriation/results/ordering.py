@@ -10,9 +10,9 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from constraints.rules import Floats, Ints, Rules
+from constraints.rules import Ints, Rules
 from seriation.core.notes import Notes
-from seriation.core.run import Stage
+from seriation.methods.base import Solution
 from seriation.model.problem import Problem
 from seriation.results.base import Result
 from seriation.results.labelling import labelled_fields
@@ -30,6 +30,7 @@ class Ordering(Result):
     ``order`` lists the labels from first to last, ``position`` maps each to its place (from 1), and
     ``indices`` lists the input's row numbers (from 0) in that order. ``two_sum`` is
     Σ over i<j of A_ij (p_i − p_j)², and no order that keeps the hard constraints has less than ``lower_bound``.
+    ``model`` says what decided the order, which need not be 2-SUM.
     ``coordinate`` is the continuous solution, and ``column_order`` a table's columns in matching order.
     ``groups`` are the connected components, and ``broken`` the soft constraints that gave way.
 
@@ -42,6 +43,7 @@ class Ordering(Result):
     3.0
     """
 
+    model: str
     coordinate: pd.Series
     two_sum: float
     lower_bound: float
@@ -58,25 +60,19 @@ class Ordering(Result):
         return self._task.data
 
     @classmethod
-    def _of(
-        cls,
-        task: Task,
-        rules: Rules,
-        positions: Ints,
-        coordinate: Floats,
-        bound: float,
-        stages: list[Stage],
-        notes: Notes,
-    ) -> Ordering:
-        """Label a solution. `bound` and `stages` are in the units of the working similarity."""
+    def _of(cls, task: Task, rules: Rules, solution: Solution, notes: Notes) -> Ordering:
         problem: Problem = task.data
+        positions, coordinate, bound, stages, model = solution
+        options = task.options
+        model = model or f"the {options['method']} method and the {options['loss']} loss on {problem.basis}"
         common = labelled_fields(problem.labels, positions, problem.groups(), rules, notes)
         two_sum = problem.two_sum(positions)
         columns = problem.data.column_labels
         return cls(
             **common,
             stages=[stage._replace(objective=problem.in_given_units(stage.objective)) for stage in stages],
-            summary=problem.summary(),
+            summary=problem.summary(model if options["loss"] == "auto" else None),
+            model=model,
             coordinate=pd.Series(coordinate, index=common["position"].index, name="coordinate"),
             two_sum=two_sum,
             lower_bound=min(two_sum, problem.bound_in_given_units(bound)),
@@ -133,7 +129,12 @@ class Ordering(Result):
         return {"coordinate": self.coordinate}
 
     def _details(self) -> dict[str, Any]:
-        return {"two_sum": self.two_sum, "lower_bound": self.lower_bound, "column_order": plain(self.column_order)}
+        return {
+            "model": self.model,
+            "two_sum": self.two_sum,
+            "lower_bound": self.lower_bound,
+            "column_order": plain(self.column_order),
+        }
 
     def _fit(self) -> str:
         bound = "proven optimal" if self.gap == 0 else f"no order is below {_figure(self.lower_bound, np.floor)}"

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from constraints import Constraint
 from constraints.rules import Ints
 from seriation.core.run import Run
 
 
-class Task(NamedTuple):
-    """Data that have been read and checked, the notes made on them, and how to solve for any constraints."""
+@dataclass(eq=False)
+class Task:
+    """Data that have been read and checked, the notes made on them, and how to solve for any constraints.
+
+    ``evidence`` keeps the work that no constraint changes, so that solving again is quick.
+    """
 
     solve: Callable[[Task, list[Constraint], Ints | None, Run], Any]
     data: Any
     options: dict[str, Any]
     notes: tuple[str, ...]
+    evidence: Any = None

@@ -11,8 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from constraints.rules import Floats, Ints, order_of, positions_of
+from seriation.core.run import Run
 from seriation.model.robinson import is_robinson_in
-from seriation.model.similarity import Stored
+from seriation.model.similarity import Similarity, Stored, members_by_label
 from seriation.spectral.eigenvectors import Modes, lowest_modes
 from seriation.spectral.laplacian import Laplacian
 
@@ -141,3 +142,15 @@ def _pull_from_outside(similarity: Stored, items: Ints, place: Ints, start: int,
     where = place[matrix.indices[entries]]
     pull = matrix.data[entries] * ((where >= stop).astype(float) - (where < start))
     return np.bincount(row, pull, len(items)), float(np.bincount(row, np.abs(pull), len(items)).max())
+
+
+def normalised_axes(similarity: Similarity, run: Run) -> Floats:
+    """The normalised Fiedler vector of one component after another. The plain one localises on weak items."""
+    wish = np.zeros(similarity.n)
+    for number, items in enumerate(members_by_label(similarity.components)):
+        wish[items] = 3 * number
+        if len(items) > 2:
+            part = similarity if len(items) == similarity.n else similarity.subset(items)
+            vector = lowest_modes(Laplacian(part, run), mass=part.degree).vectors[:, 0]
+            wish[items] += vector / np.abs(vector).max()
+    return wish

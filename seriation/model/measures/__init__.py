@@ -16,4 +16,9 @@ MEASURES: Registry[Measure] = Registry(
     ("jaccard", f"{__name__}.overlap:JACCARD", "features in both, over features in either"),
     ("cosine", f"{__name__}.products:COSINE", "the angle between them"),
     ("correlation", f"{__name__}.products:CORRELATION", "Pearson's"),
+    ("neighbours", f"{__name__}.neighbours:NEIGHBOURS", "how high each stands among the other's nearest"),
+    ("euclidean", f"{__name__}.distances:EUCLIDEAN", "the straight distance"),
+    ("hellinger", f"{__name__}.distances:HELLINGER", "that between the roots of their shares"),
+    ("chi-square", f"{__name__}.distances:CHI_SQUARE", "the distance of correspondence analysis"),
+    ("bray-curtis", f"{__name__}.distances:BRAY_CURTIS", "the share of their counts that differs"),
 )

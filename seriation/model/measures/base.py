@@ -16,3 +16,5 @@ class Measure(NamedTuple):
 
     similarity: Callable[[sparse.csr_array], Any]
     needs_counts: bool = False
+    is_distance: bool = False
+    ignores_amounts: bool = False

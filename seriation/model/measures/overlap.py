@@ -10,11 +10,11 @@ from scipy import sparse
 from seriation.core import limits
 from seriation.model.kernels import Overlap, formed, gram, has_sparse_product
 from seriation.model.measures.base import Measure
-from seriation.model.similarity import scaled_rows
+from seriation.model.profiles import shares_of
 
 
 def _brainerd_robinson(table: sparse.csr_array) -> Any:
-    return formed(Overlap(sparse.csr_array(scaled_rows(table, table.sum(axis=1)))))
+    return formed(Overlap(shares_of(table)))
 
 
 def _jaccard(table: sparse.csr_array) -> Any:
@@ -32,4 +32,4 @@ def _jaccard(table: sparse.csr_array) -> Any:
 
 
 BRAINERD_ROBINSON = Measure(_brainerd_robinson, needs_counts=True)
-JACCARD = Measure(_jaccard, needs_counts=True)
+JACCARD = Measure(_jaccard, needs_counts=True, ignores_amounts=True)

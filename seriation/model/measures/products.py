@@ -11,6 +11,7 @@ from seriation.core import limits
 from seriation.model import kernels
 from seriation.model.kernels import Gram, formed, gram
 from seriation.model.measures.base import Measure
+from seriation.model.profiles import unit_rows
 from seriation.model.similarity import scaled_rows
 
 
@@ -19,7 +20,7 @@ def _largest_as_one(table: sparse.csr_array) -> Any:
 
 
 def _cosines(table: Any) -> Any:
-    table = scaled_rows(table, np.sqrt((table * table).sum(axis=1)))
+    table = unit_rows(table)
     if table.shape[0] <= kernels.FORMED_ITEMS:
         return gram(table)
     return formed(Gram(table, offset=float(table.min() < 0)))

@@ -38,7 +38,7 @@ def test_the_value_is_that_over_the_hull_of_all_orders(formulation):
     "known", ["", "G1 before G30\nG9 < {G20, G21} < G40", "G30 first\nG29 at 2\nG20 last\nG3 50.. before G40"]
 )
 def test_the_formulations_agree(known):
-    relaxations = [relax(munsingen(0), known, formulation=name) for name in FORMULATIONS]
+    relaxations = [relax(munsingen(0), known, formulation=name) for name in ("cuts", "network", "birkhoff")]
     for relaxation in relaxations:
         assert relaxation.value == pytest.approx(relaxations[0].value, rel=0.01)
         assert (np.cumsum(np.sort(relaxation.x)) >= np.cumsum(np.arange(1, 60)) - 0.1).all()

@@ -26,10 +26,10 @@ def check(solve):
         assert solve(data, given, seed).order == result.order
 
 
-@pytest.mark.parametrize("loss", LOSSES)
+@pytest.mark.parametrize("loss", ["auto", *LOSSES])
 @pytest.mark.parametrize("method", METHODS)
 def test_each_method_under_each_loss(method, loss):
-    if loss == "squared" or METHODS[method].takes_any_loss:
+    if loss in ("auto", "squared") or METHODS[method].takes_any_loss:
         check(lambda data, given, seed: seriate(data, given, method=method, loss=loss, seed=seed))
     else:
         with pytest.raises(InputError, match=f"no {loss} form"):

@@ -17,7 +17,7 @@ HODSON = [f"G{k}" for k in range(1, 60)]
 @pytest.mark.parametrize("seed", range(3))
 def test_munsingen(seed):
     assert seriate(munsingen(seed), method="spectral").two_sum == 38_903
-    assert seriate(munsingen(seed), seed=seed).two_sum == 26_942
+    assert seriate(munsingen(seed), loss="squared", seed=seed).two_sum == 26_942
     assert abs(tau(seriate(munsingen(seed), method="ca").order, HODSON)) == pytest.approx(
         0.8334, abs=1e-3
     )  # G1 ties G3.
@@ -26,7 +26,7 @@ def test_munsingen(seed):
 @pytest.mark.parametrize(("count", "best"), [(15, 26_942), (150, 30_847), (813, 34_967)])
 def test_munsingen_under_constraints(count, best):
     path = shared(f"examples/munsingen_{count}_constraints.txt")
-    result = seriate(munsingen(count), path)
+    result = seriate(munsingen(count), path, loss="squared")
     assert not violated(path.read_text(), result.order)
     assert result.lower_bound <= result.two_sum <= 1.005 * best
 
@@ -34,7 +34,7 @@ def test_munsingen_under_constraints(count, best):
 @pytest.mark.parametrize("count", [15, 150, 800])
 def test_seeds_agree_under_other_constraints(count):
     pairs = true_pairs(np.random.default_rng(count), HODSON, count)
-    values = [seriate(munsingen(seed), pairs, seed=seed).two_sum for seed in range(3)]
+    values = [seriate(munsingen(seed), pairs, loss="squared", seed=seed).two_sum for seed in range(3)]
     assert max(values) <= 1.005 * min(values) <= 1.005 * 38_520
 
 
@@ -48,7 +48,7 @@ def test_seeds_agree_under_other_constraints(count):
     ],
 )
 def test_published_data_reach_the_best_known(name, best):
-    assert 0.98 * best <= seriate(shared(name)).two_sum <= 1.005 * best
+    assert 0.98 * best <= seriate(shared(name), loss="squared").two_sum <= 1.005 * best
 
 
 def test_constraints_unfold_a_band():
@@ -157,7 +157,7 @@ def test_awkward_matrices():
         (np.eye(2), {"labels": "aa"}, "'a' is repeated"),
         (np.eye(2), {"labels": "abc"}, "3 labels"),
         (np.eye(2) * 1j, {}, "real numbers"),
-        ([[1, -1, 0], [0, 1, 2]], {}, "negative.*correlation"),
+        ([[1, -1, 0], [0, 1, 2]], {"measure": "shared"}, "negative.*correlation"),
         (np.eye(3), {"method": "spectrl"}, "Did you mean 'spectral'"),
         (np.eye(3), {"time_limit": -1}, "time_limit"),
         (np.eye(30), {"method": "exact"}, "limited to 16.*auto"),
@@ -178,7 +178,7 @@ def test_a_failing_solver_costs_only_a_note(method, monkeypatch):
 
     monkeypatch.setattr(cvxpy.Problem, "solve", fail)
     with pytest.warns(SeriationWarning, match="solver failed"):
-        result = seriate(munsingen(0), "G30 before G2", method=method)
+        result = seriate(munsingen(0), "G30 before G2\nG1 first", method=method)
     assert result.position["G30"] < result.position["G2"]
 
 

@@ -1,0 +1,1 @@
+"""`loss="auto"`: several models each propose an order, and the data say which to believe."""
