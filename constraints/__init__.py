@@ -10,6 +10,7 @@ from constraints.consistency import check, violated
 from constraints.errors import ConstraintError, ContradictionError, UndecidedError, UnknownItemError
 from constraints.kinds import At, Before, Chain, Constraint, First, Gap, Last, Together, Within
 from constraints.text import parse
+from constraints.values import from_values
 
 __all__ = [
     "At",
@@ -26,6 +27,7 @@ __all__ = [
     "UnknownItemError",
     "Within",
     "check",
+    "from_values",
     "parse",
     "violated",
 ]

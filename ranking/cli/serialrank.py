@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ranking.core.choices import LAPLACIANS, LAYOUTS, SIMILARITIES
 from ranking.methods import METHODS
-from seriation.cli.command import Command
+from seriation.cli.command import Command, Input
 from seriation.cli.frame import run_command
 from seriation.core.choices import RANKING_EXAMPLES
 
 
-def _add_options(solving: Any, writing: Any) -> None:
+def _add_options(knowing: Any, solving: Any, writing: Any) -> None:
     add = solving.add_argument
     add("--similarity", choices=SIMILARITIES, default="auto", help="for serialrank and convex")
     add("--contrast", type=float, default=1.0, metavar="POWER", help="raise that similarity to a power")
@@ -21,11 +21,15 @@ def _add_options(solving: Any, writing: Any) -> None:
     add("--top", type=int, metavar="K", help="rank the best K again, among themselves")
 
 
-def _read(args: argparse.Namespace, path: Any, hints: dict[str, Any]) -> tuple[Any, Sequence[Hashable]]:
+def _read(args: argparse.Namespace, path: Any, hints: dict[str, Any]) -> Input:
     from ranking.model.comparisons import read
 
     comparisons = read(path, **hints)
-    return comparisons, comparisons.items
+    return Input(comparisons, comparisons.items)
+
+
+def _describe(args: argparse.Namespace, comparisons: Any) -> Any:
+    return comparisons.summary, comparisons._games.account, comparisons._games.notes
 
 
 def _solve(args: argparse.Namespace, data: Any, constraints: Any, **options: Any) -> Any:
@@ -54,9 +58,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         RANKING_EXAMPLES,
         METHODS,
         LAYOUTS,
-        "winner and loser; a and b with score_a and score_b, outcome or margin; event, item and place; count",
+        "winner and loser; a and b, or home and away, with score_a and score_b, outcome or margin; event and item, "
+        "with place or score; count, date and neutral",
         _add_options,
         _read,
+        _describe,
         _solve,
         _certify,
         _stability,

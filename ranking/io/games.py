@@ -13,6 +13,8 @@ from constraints.rules import Floats, Ints
 from seriation.core import limits
 from seriation.core.notes import Notes
 from seriation.errors import InputError, counted
+from seriation.io.hints import Account
+from seriation.io.layouts.calendar import Calendar
 from seriation.io.matrix import Matrix, where
 from seriation.model.similarity import without_diagonal
 
@@ -22,6 +24,8 @@ class Games:
     """Row r says that ``winner[r]`` beat ``loser[r]`` by ``margin[r]`` (0 is a draw), ``count[r]`` times.
 
     Rows that come from one ranking of many items share an ``event``, since they were sampled together.
+    Where the data tell, ``lead`` is the winner's score less the loser's, ``ground`` is 1 if the winner was at home,
+    −1 if the loser was and otherwise 0, and ``calendar`` has the dates.
     """
 
     labels: Sequence[Hashable]
@@ -30,6 +34,10 @@ class Games:
     margin: Floats
     count: Floats
     event: Ints | None = None
+    lead: Floats | None = None
+    ground: Floats | None = None
+    calendar: Calendar | None = None
+    account: Account | None = None
     noun: str = "comparison"
     origin: str = ""
     notes: tuple[str, ...] = ()
@@ -38,18 +46,26 @@ class Games:
     def of(
         cls, labels: Sequence[Hashable], a: Any, b: Any, outcome: Any = 1.0, count: Any = 1.0, **details: Any
     ) -> Games:
-        """From outcomes for a, between −1 and 1. NaN marks a fixture that has not been played."""
+        """From outcomes for a, between −1 and 1. NaN marks a row with no result, which the caller reports.
+
+        `lead` and `ground` are given for a.
+        """
         limits.require_at_most(len(a), limits.COMPARISONS, "Ranking", "Add them up by pair.", "rows")
         outcome, count = (np.broadcast_to(np.asarray(x, dtype=float), len(a)) for x in (outcome, count))
         notes = list(details.pop("notes", ()))
         is_unplayed = np.isnan(outcome)
         is_self = (a == b) & ~is_unplayed
-        if is_unplayed.any():
-            notes.append(f"Skipped {counted(is_unplayed.sum(), 'fixture')} with no result yet.")
         if is_self.any():
             notes.append(f"Ignored {counted(is_self.sum(), 'comparison')} of an item with itself.")
+        for name in ("lead", "ground"):
+            if details.get(name) is not None:
+                details[name] = np.where(outcome < 0, -details[name], details[name])
         if not (keep := ~is_unplayed & ~is_self).all():
             a, b, outcome, count = (column[keep] for column in (a, b, outcome, count))
+            details |= {
+                name: details[name][keep] for name in ("lead", "ground", "event") if details.get(name) is not None
+            }
+            details["calendar"] = details.get("calendar") and details["calendar"].of(keep)
         winner, loser = (np.where(outcome < 0, x, y).astype(np.int64, copy=False) for x, y in ((b, a), (a, b)))
         if not len(labels):
             raise InputError("There are no comparisons to rank. Give at least one (winner, loser) pair.")
@@ -135,9 +151,17 @@ def _with_both_triangles(matrix: Matrix) -> Matrix:
 
 
 def from_contests(
-    labels: Sequence[Hashable], event: Ints, item: Ints, place: Any, voters: Floats | None = None, **details: Any
+    labels: Sequence[Hashable],
+    event: Ints,
+    item: Ints,
+    place: Any,
+    voters: Floats | None = None,
+    *,
+    calendar: Calendar | None = None,
+    are_scores: bool = False,
+    **details: Any,
 ) -> Games:
-    """Every pair within each event: the lower place wins, and equal places draw."""
+    """Every pair within each event: the lower place wins, and equal places draw. `are_scores` if they are negated."""
     _, first, repeats = np.unique(event * len(labels) + item, return_index=True, return_counts=True)
     if (repeats > 1).any():
         row = first[repeats.argmax()]
@@ -150,4 +174,5 @@ def from_contests(
     a = np.repeat(np.arange(len(event)), behind)
     b = a + 1 + np.arange(len(a)) - np.repeat(np.cumsum(behind) - behind, behind)
     count = 1.0 if voters is None else voters[event[a]]
+    details |= {"calendar": calendar and calendar.of(by_place[a]), "lead": place[b] - place[a] if are_scores else None}
     return Games.of(labels, item[a], item[b], place[a] < place[b], count, event=event[a], **details)

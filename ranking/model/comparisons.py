@@ -16,6 +16,7 @@ from ranking.io.reading import read_results, results_from_frame
 from ranking.model.pairs import Pairs
 from seriation.errors import InputError, counted
 from seriation.io.coercion import as_matrix
+from seriation.io.formats.frames import as_pandas
 from seriation.io.layouts.records import Records
 from seriation.io.matrix import label_index
 
@@ -44,9 +45,11 @@ class Comparisons:
     def from_frame(cls, frame: pd.DataFrame, **columns: Hashable) -> Comparisons:
         """From a table of results. Name the columns where their headings do not speak for themselves.
 
-        The roles are ``winner`` and ``loser``; or the two sides ``a`` and ``b``, with ``score_a`` and
-        ``score_b``, ``outcome`` or ``margin``; or ``event``, ``item`` and ``place``. ``count`` repeats a row.
+        The roles are ``winner`` and ``loser``; or the two sides ``a`` and ``b`` (or ``home`` and ``away``), with
+        ``score_a`` and ``score_b``, ``outcome`` or ``margin``; or ``event`` and ``item``, with ``place`` or
+        ``score``. ``count`` repeats a row, and ``date`` and ``neutral`` say when and where it was played.
         """
+        frame = as_pandas(frame)
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"from_frame takes a DataFrame, not {type(frame).__name__}. Pass pairs to rank directly.")
         return cls(results_from_frame(frame, columns))
@@ -107,7 +110,7 @@ def as_comparisons(given: Any) -> Comparisons:
         return given
     if isinstance(given, str | os.PathLike):
         return read(given)
-    if isinstance(given, pd.DataFrame):
+    if isinstance(given := as_pandas(given), pd.DataFrame):
         return Comparisons.from_frame(given)
     shape: Any = getattr(given, "shape", ())
     is_square = len(shape) == 2 and shape[0] == shape[1] and given.dtype.kind in "biuf"

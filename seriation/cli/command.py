@@ -9,15 +9,25 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from seriation.core.registry import Registry
 
 if TYPE_CHECKING:
+    from seriation.io.hints import Account
     from seriation.results.base import Result
     from seriation.results.intervals import Stability
+
+
+class Input(NamedTuple):
+    """The data, their items' labels, and any constraints that came with them."""
+
+    data: Any
+    labels: Sequence[Hashable]
+    known: Sequence[Any] = ()
 
 
 class Command(NamedTuple):
     """The functions import their libraries when they are called, so that `--help` is quick.
 
-    ``add_options`` gets the parser's groups for solving and for writing. ``read`` gives the data and their
-    items' labels. ``solve`` takes the arguments, the data, the constraints and the shared options.
+    ``add_options`` gets the parser's groups for constraints, solving and writing. ``describe`` gives a summary of
+    the data, the account of their reading, and the notes. ``solve`` takes the arguments,
+    the data, the constraints and the shared options.
     """
 
     name: str
@@ -26,8 +36,9 @@ class Command(NamedTuple):
     methods: Registry[Any]
     layouts: Collection[str]
     roles: str
-    add_options: Callable[[Any, Any], None]
-    read: Callable[[argparse.Namespace, Any, dict[str, Any]], tuple[Any, Sequence[Hashable]]]
+    add_options: Callable[[Any, Any, Any], None]
+    read: Callable[[argparse.Namespace, Any, dict[str, Any]], Input]
+    describe: Callable[[argparse.Namespace, Any], tuple[str, Account, Sequence[str]]]
     solve: Callable[..., Result]
     certify: Callable[[Any, float, bool | None], Result]
     stability: Callable[[Any, int, int, bool | None], Stability]

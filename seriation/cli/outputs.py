@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from seriation.core.notes import worded
 from seriation.errors import InputError
 from seriation.io.writing import TABLE_FORMATS, require_writable, table_bytes, write_file
 from seriation.results.base import Result
@@ -45,7 +46,7 @@ def write_outputs(args: argparse.Namespace, result: Result, stability: Stability
         if not args.quiet:
             lines = [f"Read {result.summary}.", f"{result._headline()}."]
             lines += [f"{stability._headline()}."] if stability else []
-            print(*lines, *(f"Note: {note}" for note in result.notes), sep="\n", file=sys.stderr)
+            print(*lines, *worded(result.notes), sep="\n", file=sys.stderr)
 
 
 def _files(args: argparse.Namespace, result: Any, stability: Stability | None) -> Iterator[tuple[str, bytes]]:
@@ -53,7 +54,9 @@ def _files(args: argparse.Namespace, result: Any, stability: Stability | None) -
         is_json = _suffix(name) == ".json"
         yield (
             name,
-            _json(result, stability).encode() if is_json else table_bytes(result._table_with(stability), _suffix(name)),
+            _json(result, stability).encode()
+            if is_json
+            else table_bytes(result._with_others(result._table_with(stability)), _suffix(name)),
         )
     if name := args.plot:
         yield name, rendered(lambda figure: result.plot(figure.subplots()), _suffix(name))
@@ -62,21 +65,26 @@ def _files(args: argparse.Namespace, result: Any, stability: Stability | None) -
     if name := vars(args).get("reordered"):
         table = result._reordered()
         table = table.rename_axis(table.index.name or "item").reset_index(allow_duplicates=True)
-        yield name, table_bytes(table, _suffix(name))
+        yield name, table_bytes(result._with_others(table, 1), _suffix(name))
 
 
 def _suffix(name: str) -> str:
     return Path(name).suffix.lower()
 
 
-def _print(args: argparse.Namespace, result: Result, stability: Stability | None) -> None:
+def print_text(text: str) -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")
-    if args.json:
-        sys.stdout.write(_json(result, stability))
-    else:
-        result._table_with(stability).to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.6g")
+    # In pieces, so that a reader that has stopped listening is noticed.
+    sys.stdout.writelines(text.splitlines(keepends=True))
     sys.stdout.flush()
+
+
+def _print(args: argparse.Namespace, result: Result, stability: Stability | None) -> None:
+    if args.json:
+        print_text(_json(result, stability))
+    else:
+        print_text(result._table_with(stability).to_csv(index=False, lineterminator="\n", float_format="%.6g"))
 
 
 def _json(result: Result, stability: Stability | None) -> str:

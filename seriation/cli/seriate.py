@@ -3,41 +3,69 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from seriation.cli.command import Command
+from seriation.cli.command import Command, Input
 from seriation.cli.frame import run_command
-from seriation.core.choices import EXAMPLES, KINDS, LAYOUTS
+from seriation.core.choices import EXAMPLES, KINDS, LAYOUTS, MISSING
+from seriation.errors import InputError
 from seriation.methods import METHODS
 from seriation.model.losses import LOSSES
 from seriation.model.measures import MEASURES
 
 
-def _add_options(solving: Any, writing: Any) -> None:
+def _listed(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",")]
+
+
+def _add_options(knowing: Any, solving: Any, writing: Any) -> None:
+    add = knowing.add_argument
+    known = "a column of FILE that orders the items, smallest first, or two that bound a range; may be repeated"
+    add("--known", type=_listed, action="append", default=[], metavar="COLUMN[,COLUMN]", help=known)
+    add("--known-reverse", action="store_true", help="put the largest first, as for depths or years before present")
+    add("--phases", type=_listed, metavar="FIRST,SECOND,...", help="the order of the names in that column")
     add = solving.add_argument
     add("--kind", choices=KINDS, default="auto", help="what the numbers are")
     measures = f"how a table's rows are compared. {MEASURES.described()}"
     add("--measure", choices=["auto", *MEASURES], default="auto", metavar="M", help=measures)
     losses = f"auto: the data choose among models (the default for a table); {LOSSES.described()}"
     add("--loss", choices=["auto", *LOSSES], metavar="L", help=losses)
+    add("--missing", choices=MISSING, default="error", help="whether to estimate cells and pairs that are not known")
     writing.add_argument(
         "--reordered", metavar="FILE", help="write the data themselves, in order, to .csv, .tsv, .xlsx or .json"
     )
 
 
-def _read(args: argparse.Namespace, path: Any, hints: dict[str, Any]) -> tuple[Any, Sequence[Hashable]]:
+def _read(args: argparse.Namespace, path: Any, hints: dict[str, Any]) -> Input:
+    from seriation.io.constraint_files import ConstraintList
+    from seriation.io.known import known_from_columns
     from seriation.io.reading import read_matrix
 
-    matrix = read_matrix(path, **hints)
+    if not args.known and (args.phases or args.known_reverse):
+        raise InputError("--phases and --known-reverse go with --known, which names the column.")
+    ignored = [*hints.get("ignore", ()), *(name for names in args.known for name in names)]
+    matrix = read_matrix(path, **hints | {"ignore": ignored or None})
+    known = ConstraintList()
+    for names in args.known:
+        known = known + known_from_columns(matrix, names, args.phases, reverse=args.known_reverse, soft=args.soft)
     is_named_across = matrix.rows is None and matrix.values.shape[0] == matrix.values.shape[1] and args.kind != "table"
-    return matrix, matrix.column_labels if is_named_across else matrix.row_labels
+    return Input(matrix, matrix.column_labels if is_named_across else matrix.row_labels, known)
+
+
+def _describe(args: argparse.Namespace, matrix: Any) -> Any:
+    from seriation.model.problem import described
+
+    summary, notes = described(matrix, args.kind)
+    return summary, matrix.account, notes
 
 
 def _solve(args: argparse.Namespace, data: Any, constraints: Any, **options: Any) -> Any:
     from seriation.pipeline.ordering import seriate
 
-    return seriate(data, constraints, kind=args.kind, measure=args.measure, loss=args.loss, **options)
+    return seriate(
+        data, constraints, kind=args.kind, measure=args.measure, loss=args.loss, missing=args.missing, **options
+    )
 
 
 def _certify(*arguments: Any) -> Any:
@@ -62,6 +90,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "item, feature and count, or a, b and weight",
         _add_options,
         _read,
+        _describe,
         _solve,
         _certify,
         _stability,

@@ -6,9 +6,10 @@ import argparse
 import time
 
 from constraints import Before
-from seriation.cli.arguments import HINTS
+from seriation.cli.arguments import hints_of
 from seriation.cli.command import Command
-from seriation.cli.outputs import check_targets, write_outputs
+from seriation.cli.outputs import check_targets, print_text, write_outputs
+from seriation.cli.preview import preview
 from seriation.datasets import path_of
 from seriation.errors import InputError, require_whole
 from seriation.io.constraint_files import ConstraintList, read_constraints
@@ -23,9 +24,11 @@ def work(command: Command, args: argparse.Namespace, began: float) -> None:
         require_whole("--stability", args.stability, 2)
     if args.jobs == 0:
         raise InputError("--jobs cannot be 0. Give a number of processes, or -1 for all cores.")
-    hints = {name: value for name, value in vars(args).items() if name in HINTS and value is not None}
-    data, labels = command.read(args, path, hints)
-    known = ConstraintList(Before(a, b, source="--before") for a, b in args.before)
+    data, labels, from_data = command.read(args, path, hints_of(args))
+    if args.preview:
+        print_text(preview(*command.describe(args, data)) + "\n")
+        return
+    known = ConstraintList(Before(a, b, source="--before") for a, b in args.before) + from_data
     for name in args.constraints:
         known = known + read_constraints(name, labels, soft=args.soft)
     progress, limit = False if args.quiet else None, args.time_limit

@@ -6,3 +6,5 @@ SOFT_WEIGHT = 3.0
 LAYOUTS = ("auto", "wide", "bare", "long", "edges")
 EXAMPLES = {"munsingen": "munsingen.csv", "psych24": "psych24.csv"}
 RANKING_EXAMPLES = {"premier-league": "premier_league_2012_13.csv"}
+DUPLICATES = ("sum", "keep")
+MISSING = ("error", "estimate")

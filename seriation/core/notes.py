@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -21,6 +21,17 @@ def warn(message: str) -> None:
     warnings.warn(message, SeriationWarning, stacklevel=level)
 
 
+class Caution(str):
+    """A note that is a warning. It stays one in whatever list it is copied to."""
+
+    __slots__ = ()
+
+
+def worded(notes: Iterable[str]) -> list[str]:
+    """The notes as lines for a person, with the warnings last, where a terminal leaves them in sight."""
+    return sorted((f"{'Warning' if isinstance(n, Caution) else 'Note'}: {n}" for n in notes), key=lambda line: line[0])
+
+
 class Notes(list[str]):
     """What a user should know about a result. Each thing is said once."""
 
@@ -35,7 +46,7 @@ class Notes(list[str]):
     def warn(self, note: str) -> None:
         """A note that should not wait until somebody reads the notes."""
         if note not in self:
-            self.append(note)
+            self.append(Caution(note))
             warn(note)
 
 

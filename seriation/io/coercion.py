@@ -16,12 +16,14 @@ from constraints.text import as_constraints
 from seriation.core.notes import Notes
 from seriation.errors import InputError
 from seriation.io.constraint_files import read_constraints
-from seriation.io.matrix import Matrix, numeric
+from seriation.io.formats.frames import as_pandas
+from seriation.io.matrix import Matrix, label_index, numeric
 from seriation.io.reading import matrix_from_frame, read_matrix
 
 
 def as_matrix(data: Any, labels: Iterable[Hashable] | None = None) -> Matrix:
     """An array, sparse matrix, DataFrame, graph or path. `labels` replace the labels of the items."""
+    data = as_pandas(data)
     if isinstance(data, pd.DataFrame) and isinstance(labels, str) and labels in data.columns:
         data, labels = data.set_index(labels), None
     if isinstance(data, Matrix):
@@ -42,7 +44,10 @@ def as_matrix(data: Any, labels: Iterable[Hashable] | None = None) -> Matrix:
     try:
         if aligned := matrix.aligned():
             return replace(aligned, rows=rows, columns=rows)
-        return replace(matrix, rows=rows)
+        others = (
+            None if matrix.others is None else matrix.others.loc[list(matrix.row_labels)].set_axis(label_index(rows))
+        )
+        return replace(matrix, rows=rows, others=others)
     except TypeError:
         raise InputError("A label must be hashable, such as text or a number.") from None
 

@@ -14,7 +14,8 @@ from constraints.stratigraphy import Stratigraphy
 from seriation.core.choices import SOFT_WEIGHT
 from seriation.errors import InputError, listing
 from seriation.io.formats.grid import Grid, read_grid
-from seriation.io.formats.source import Hints, Source
+from seriation.io.formats.source import Source
+from seriation.io.hints import Hints
 from seriation.io.layouts import harris
 from seriation.io.layouts.records import Records, key
 
@@ -73,7 +74,7 @@ def read_constraints(
 
 
 def _read(source: Source) -> list[Constraint] | Stratigraphy:
-    if source.is_zip:
+    if source.content.strip() and not source.opening():
         grid = read_grid(source)
         return parse("\n".join(grid.cells[:, 0]), source=source.name) if grid.cells.shape[1] == 1 else _table(grid)
     if not source.text.strip():
@@ -118,7 +119,10 @@ def _table(grid: Grid) -> list[Constraint] | Stratigraphy:
     if unit is not None and (len(records.columns) > 2 or records.find(harris.ORDERING) is not None):
         return harris.from_units(records, unit)
     if grid.cells.shape[1] == 2:
-        grid.source.notes.add(f"{records.name} has no header, so each row was read as 'before, after'.")
+        grid.source.notes.warn(
+            f"{records.name} has no header, so each row was read as 'before, after'. A Harris matrix often lists "
+            "the unit above, which is the later, first. Head the file 'before,after' or 'above,below' to say which."
+        )
         return _pairs(Records.of_grid(grid, header=False), (0, 1), None)
     raise InputError(
         f"Cannot tell which of the columns {listing(records.headings)} of {records.name} comes first. "

@@ -14,15 +14,16 @@ from scipy import sparse
 from constraints.labels import ItemIndex
 from seriation.core import limits
 from seriation.errors import InputError, counted
+from seriation.io.hints import Account
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """A float array or CSR matrix. An axis that came without labels has None.
 
-    ``kind`` is what the layout implies: "table", or for a list of edges "graph" or "distances".
-    Where ``has_blanks`` is set, NaN stands for a
-    cell that a file left empty. ``summary`` says how the file was understood.
+    ``kind`` is what the layout implies: "table", or for a list of edges "graph" or "distances"; or "distance"
+    where the format says so. NaN is a cell that is not known or, where ``has_blanks`` is set, that a file left
+    empty. ``summary`` and ``account`` say how the file was understood. ``others`` has its other columns, by label.
     """
 
     values: Any
@@ -34,13 +35,16 @@ class Matrix:
     corner: str | None = None
     summary: str = ""
     notes: list[str] = field(default_factory=list)
+    others: pd.DataFrame | None = None
+    account: Account | None = None
 
     def __post_init__(self) -> None:
         for axis, labels in (("row", self.rows), ("column", self.columns)):
             if labels is not None and len(set(labels)) < len(labels):
                 label = Counter(labels).most_common(1)[0][0]
                 raise InputError(
-                    f"The {axis} label {label!r} is repeated in {self.source}. Rename or merge those {axis}s."
+                    f"The {axis} label {label!r} is repeated in {self.source}. Add up such {axis}s with --duplicates "
+                    "sum, or keep them apart with --duplicates keep (in Python, `duplicates` of `read`)."
                 )
 
     @property
@@ -63,7 +67,7 @@ class Matrix:
 
     def transposed(self, corner: str | None = None) -> Matrix:
         values = sparse.csr_array(self.values.T) if sparse.issparse(self.values) else self.values.T.copy()
-        return replace(self, values=values, rows=self.columns, columns=self.rows, corner=corner)
+        return replace(self, values=values, rows=self.columns, columns=self.rows, corner=corner, others=None)
 
     def aligned(self) -> Matrix | None:
         """The matrix with its columns in the order of its rows, or None if they are not the same items."""
@@ -152,3 +156,8 @@ def numeric(data: Any, source: str = "the data") -> Any:
                     "Correct it, or pass labels through `labels`."
                 ) from None
         raise
+
+
+def writes_no_zeros(values: Any) -> bool:
+    """Whether these are counts with no zero among them, so that the blanks must be the zeros."""
+    return not ((values <= 0) | (values > np.floor(values))).any()

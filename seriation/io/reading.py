@@ -10,37 +10,97 @@ import pandas as pd
 from scipy import sparse
 
 from seriation.core.choices import LAYOUTS
-from seriation.errors import require_choice
+from seriation.core.notes import warn
+from seriation.errors import InputError, require_choice
 from seriation.io.formats.arrays import read_array
-from seriation.io.formats.grid import read_grid
-from seriation.io.formats.source import Hints, Source
-from seriation.io.layouts.long import long_records, matrix_from_frame_if_long, matrix_from_records
-from seriation.io.layouts.wide import matrix_from_grid, wide_from_frame
+from seriation.io.formats.grid import Grid, read_grid
+from seriation.io.formats.numbers import TICKS, is_text
+from seriation.io.formats.source import Source
+from seriation.io.hints import Hints
+from seriation.io.layouts import long
+from seriation.io.layouts.readings import Reading, choose
+from seriation.io.layouts.records import Records, names_total
+from seriation.io.layouts.wide import fingerprint, wide_from_frame, wide_matrix, wide_reading, wide_records
 from seriation.io.matrix import Matrix
 
 
 def read_matrix(path: str | os.PathLike[str], **hints: Any) -> Matrix:
     source = Source(path, Hints.of(hints))
     require_choice("layout", source.hints.layout, LAYOUTS)
-    matrix = read_array(source)
-    if matrix is None:
-        grid = read_grid(source)
-        records = long_records(grid)
-        matrix = matrix_from_grid(grid) if records is None else matrix_from_records(records, source.hints)
+    matrix = read_array(source) or _matrix_from_grid(read_grid(source))
     return matrix.transposed() if source.hints.transpose else matrix
 
 
+def _matrix_from_grid(grid: Grid) -> Matrix:
+    hints = grid.source.hints
+    is_long = hints.layout in long.ROLES or bool(hints.columns.keys() - {"item"})
+    if hints.layout in ("wide", "bare") or (not is_long and (hints.features or hints.row_labels is not None)):
+        return wide_matrix(wide_records(grid))
+    records = _narrow_records(grid, is_long) or wide_records(grid)
+    if not len(records):
+        return wide_matrix(records)
+    if not is_long:
+        long.refuse_precedences(records)
+    told = records.chosen(hints.columns, [role for roles in long.ROLES.values() for role in roles])
+    readings = _readings(records, told, is_long)
+    if not readings:
+        raise InputError(f"{records.name} needs rows with two labels each. Check its layout and delimiter.")
+    reading = choose(readings, records, _are_one_graph)
+    return wide_matrix(records) if reading.layout == "wide" else long.long_matrix(records.without_totals(), reading)
+
+
+def _readings(records: Records, told: dict[str, int], is_long: bool) -> list[Reading]:
+    has_total = len(records) > 1 and any(map(names_total, (cells[-1] for cells in records.columns[:3])))
+    readings = list(long.long_readings(records.rows(slice(-1)) if has_total else records, told))
+    if is_long:
+        return readings
+    return [*readings, wide_reading(records) if readings else Reading(0, "wide")]
+
+
+def _are_one_graph(first: Reading, second: Reading) -> bool:
+    return first.layout == second.layout == "edges" and set(first.roles.values()) == set(second.roles.values())
+
+
+def _narrow_records(grid: Grid, is_long: bool) -> Records | None:
+    """A list of pairs shows whether it has a header in other ways than a table does."""
+    hints, cells = grid.source.hints, grid.cells
+    if hints.header is not None or cells.shape[1] < 2:
+        return None
+    top = Records("", cells[0].tolist(), list(cells[1:200].T), grid.lines[1:200])
+    is_named = any(not str(name).isdecimal() for name in (*hints.columns.values(), *hints.ignore, *hints.where))
+    if is_named or (len(top) and cells.shape[1] < 12 and long.has_long_headings(top)):
+        return Records.of_grid(grid)
+    if not is_long and not (cells.shape[1] <= 3 and len(top) and top.profiles[1].is_wordy):
+        return None
+    has_word = is_text(cells[0, -1]) and cells[0, -1] not in TICKS
+    return Records.of_grid(grid, header=has_word if cells.shape[1] > 2 else long.has_header_over_pairs(grid))
+
+
 def matrix_from_frame(frame: pd.DataFrame) -> Matrix:
-    return matrix_from_frame_if_long(frame) or wide_from_frame(frame)
+    is_prepared = frame.index.dtype.kind != "i" or "seriation" in frame.attrs
+    if not len(frame) or not 1 < frame.shape[1] <= long.WIDEST or is_prepared:
+        return wide_from_frame(frame)
+    records = Records.of_frame(frame)
+    long.refuse_precedences(records)
+    readings = _readings(records, {}, is_long=False)
+    if not any(profile.is_wordy for profile in records.sample.profiles) and any(r.is_doubtful for r in readings):
+        if records.has_header:
+            warn(
+                "This DataFrame was read as a table with a row for each item. If it lists pairs, call its columns "
+                "item, feature and count, or a, b and weight."
+            )
+        return wide_from_frame(frame)
+    reading = choose(readings, records, _are_one_graph)
+    return wide_from_frame(frame) if reading.layout == "wide" else long.long_matrix(records.without_totals(), reading)
 
 
 def read(path: str | os.PathLike[str], **hints: Any) -> Any:
     """Read a file into data that `seriate` takes.
 
     Tables and labelled matrices become a DataFrame, edge lists a NetworkX graph, and sparse formats a SciPy
-    sparse array. Labels are text, spelled as in the file. The layout is detected where it is plain, and
-    otherwise an `InputError` names the hint that settles it: ``layout``, ``columns``, ``ignore``, ``sheet``,
-    ``transpose``, ``header``, ``row_labels``, ``delimiter``, ``decimal`` or ``encoding``.
+    sparse array. Labels are text, spelled as in the file. The format and layout are told from the contents.
+    Where two readings are close, an `InputError` gives the hints that ask for each. All the hints are in
+    docs/inputs.md: among them ``columns``, ``features``, ``where``, ``codes``, ``aliases`` and ``duplicates``.
 
     >>> import pathlib, tempfile, seriation
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -65,5 +125,5 @@ def read(path: str | os.PathLike[str], **hints: Any) -> Any:
     if matrix.values.shape[0] != matrix.values.shape[1] or (matrix.rows and matrix.columns and not matrix.aligned()):
         matrix = matrix.with_blanks_as_zero()
     frame = matrix.to_frame()
-    frame.attrs["seriation"] = known | {"notes": list(matrix.notes)}
+    frame.attrs["seriation"] = known | {"notes": list(matrix.notes), "axes": fingerprint(frame)}
     return frame

@@ -74,8 +74,8 @@ def _workbook(table: pd.DataFrame) -> bytes:
     sheet = book.create_sheet("order")
 
     def cell(value: Any) -> Any:
-        if isinstance(value, int | float):
-            return value
+        if isinstance(value, int | float) or value is None:
+            return value if value == value else None
         text = WriteOnlyCell(sheet, str(value))
         text.data_type = "s"
         return text

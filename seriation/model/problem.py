@@ -11,14 +11,15 @@ from scipy import sparse
 
 from constraints.rules import Ints
 from seriation.core import limits
-from seriation.core.choices import KINDS
+from seriation.core.choices import KINDS, MISSING
 from seriation.core.notes import Notes
 from seriation.errors import InputError, counted, listing, require_choice
 from seriation.io.matrix import Matrix, where
 from seriation.model.kernels import Implicit
 from seriation.model.measures import MEASURES
+from seriation.model.missing import with_cells_estimated
 from seriation.model.similarity import Similarity, Stored, spread, stored_two_sum, without_diagonal
-from seriation.model.symmetry import checked_square, range_off_diagonal, require_finite, worst_asymmetry
+from seriation.model.symmetry import ESTIMATE, checked_square, range_off_diagonal, require_finite, worst_asymmetry
 
 # The working similarity keeps this many bits, so that rescaling the data leaves it exactly as it was.
 _KEPT_BITS = 36
@@ -38,9 +39,17 @@ class Problem:
 
     @classmethod
     def of(
-        cls, matrix: Matrix, notes: Notes, kind: str = "auto", measure: str = "auto", *, suspect_distance: bool = True
+        cls,
+        matrix: Matrix,
+        notes: Notes,
+        kind: str = "auto",
+        measure: str = "auto",
+        missing: str = "error",
+        *,
+        suspect_distance: bool = True,
     ) -> Problem:
         require_choice("kind", kind, KINDS)
+        require_choice("way with missing values", missing, MISSING)
         require_choice("measure", measure, ["auto", *MEASURES])
         if measure != "auto" and kind not in ("auto", "table"):
             raise InputError(f"A measure compares the rows of a table, but kind is {kind!r}. Drop one of them.")
@@ -48,19 +57,17 @@ class Problem:
         was_asked = kind != "auto"
         kind = kind if was_asked else "table" if measure != "auto" else _kind_of(matrix, notes)
         if kind == "table":
+            matrix = with_cells_estimated(matrix, notes) if missing == "estimate" else matrix
             matrix = matrix.with_blanks_as_zero()
             notes.add(*matrix.notes)
             require_finite(matrix)
             table = sparse.csr_array(matrix.values)
             measure = _measure_for(matrix, table, measure, notes)
             return cls._with(matrix, kind, measure, MEASURES[measure].similarity(table), notes)
-        matrix = checked_square(matrix, kind, notes)
+        matrix = checked_square(matrix, kind, notes, missing)
         given = _similarity_of_distance(matrix) if kind == "distance" else matrix.values.copy()
-        if suspect_distance and not was_asked and matrix.kind is None and _looks_like_distance(matrix.values):
-            notes.warn(
-                "The diagonal is zero and the rest positive, as in a matrix of distances, but it was read as "
-                'similarities. If larger means farther apart, pass kind="distance" (--kind distance).'
-            )
+        if suspect_distance and not was_asked:
+            _suspect_distance(matrix, notes)
         return cls._with(matrix, kind, None, given, notes)
 
     @classmethod
@@ -115,14 +122,8 @@ class Problem:
 
     def summary(self, model: str | None) -> str:
         """What was read, and which `model` ordered it if that was chosen by the evidence."""
-        if self.kind == "table":
-            what = f"a table of {counted(self.n, 'item')} by {counted(self.data.values.shape[1], 'feature')}"
-            what += "" if model else f", compared by the {self.measure} measure"
-        else:
-            what = f"a {self.kind} between {counted(self.n, 'item')}"
-        return (
-            what + (f", ordered by {model}" if model else "") + (f"; {self.data.summary}" if self.data.summary else "")
-        )
+        how = f", compared by the {self.measure} measure" if self.kind == "table" else ""
+        return _in_a_phrase(self.data, self.kind, f", ordered by {model}" if model else how)
 
     @property
     def basis(self) -> str:
@@ -130,9 +131,32 @@ class Problem:
         return f"the {self.measure} measure" if self.measure else f"the given {self.kind}"
 
 
+def described(matrix: Matrix, kind: str) -> tuple[str, Notes]:
+    """What a matrix would be taken for, and the notes on that, without any work on it."""
+    notes = Notes(matrix.notes)
+    if kind == "auto" and (kind := _kind_of(matrix, notes)) == "similarity":
+        _suspect_distance(matrix.aligned() or matrix, notes)
+    return _in_a_phrase(matrix, kind), notes
+
+
+def _in_a_phrase(matrix: Matrix, kind: str, how: str = "") -> str:
+    items, features = counted(matrix.values.shape[0], "item"), counted(matrix.values.shape[1], "feature")
+    what = f"a table of {items} by {features}" if kind == "table" else f"a {kind} between {items}"
+    return what + how + (f"; {matrix.summary}" if matrix.summary else "")
+
+
+def _suspect_distance(matrix: Matrix, notes: Notes) -> None:
+    if matrix.kind is None and _looks_like_distance(matrix.values):
+        sign = "The values are a metric" if _is_metric(matrix.values) else "The diagonal is zero and the rest positive"
+        notes.warn(
+            f"{sign}, as in a matrix of distances, but they were read as similarities. If larger means farther "
+            'apart, pass kind="distance" (--kind distance).'
+        )
+
+
 def _kind_of(matrix: Matrix, notes: Notes) -> str:
     if matrix.kind is not None:
-        return {"table": "table", "graph": "similarity", "distances": "distance"}[matrix.kind]
+        return {"graph": "similarity", "distances": "distance"}.get(matrix.kind, matrix.kind)
     height, width = matrix.values.shape
     if matrix.aligned():
         return "similarity"
@@ -182,8 +206,8 @@ def _similarity_of_distance(matrix: Matrix) -> Any:
     n, values = matrix.values.shape[0], matrix.values
     if sparse.issparse(values) and values.nnz < (0.99 if matrix.kind else 0.5) * n * (n - 1):
         raise InputError(
-            f"Many pairs have no entry in {matrix.source}, and as distances those would count as 0, the "
-            "nearest possible. Give every distance, or turn the ones that you have into similarities."
+            f"Many pairs have no entry in {matrix.source}, so their distances are not known. Give them all, or "
+            f"{ESTIMATE}."
         )
     if cell := where(values, lambda entries: entries < -1e-9 * abs(entries).max(initial=0)):
         raise InputError(f"A distance cannot be negative, but {matrix.cell(*cell)} is {values[cell]:g}. Check `kind`.")
@@ -196,6 +220,14 @@ def _looks_like_distance(values: Any) -> bool:
     if n < 3 or values.diagonal().any():
         return False
     return bool((values > 0).sum() >= 0.9 * n * (n - 1) and values.min() >= 0)
+
+
+def _is_metric(values: Any) -> bool:
+    """Whether no detour is shorter than the direct way, among up to 150 of the items."""
+    some = np.unique(np.linspace(0, values.shape[0] - 1, 150).astype(int))
+    part = values[some][:, some]
+    part = part.toarray() if sparse.issparse(part) else part
+    return bool((part[:, None, :] <= 1.001 * (part[:, :, None] + part[None, :, :])).all())
 
 
 def _normalised(given: Any) -> tuple[Stored, float, float]:

@@ -11,21 +11,24 @@ from scipy import sparse
 from seriation.core.notes import Notes
 from seriation.errors import InputError
 from seriation.io.matrix import Matrix, where
+from seriation.model.missing import with_pairs_estimated
 from seriation.model.similarity import off_diagonal, without_diagonal
 
 _ASYMMETRY = 1e-6
+ESTIMATE = 'pass missing="estimate" (--missing estimate)'
 
 
 def require_finite(matrix: Matrix) -> None:
     if cell := where(matrix.values, lambda values: ~np.isfinite(values)):
         value = matrix.values[cell]
         what = "a blank" if matrix.has_blanks and np.isnan(value) else "NaN" if np.isnan(value) else "infinity"
-        raise InputError(f"Found {what} in {matrix.cell(*cell)}. Put a number there: 0 for 'nothing'.")
+        remedy = f"If it is not known, {ESTIMATE}." if np.isnan(value) else "Correct it."
+        raise InputError(f"Found {what} in {matrix.cell(*cell)}. {remedy}")
     if cell := where(matrix.values, lambda values: np.abs(values) > 1e150):
         raise InputError(f"The number in {matrix.cell(*cell)} is too large to square. Rescale the data.")
 
 
-def checked_square(matrix: Matrix, kind: str, notes: Notes) -> Matrix:
+def checked_square(matrix: Matrix, kind: str, notes: Notes, missing: str = "error") -> Matrix:
     """A similarity or distance: aligned by label, mirrored if it is a triangle, finite and symmetric."""
     height, width = matrix.values.shape
     if height != width:
@@ -36,6 +39,7 @@ def checked_square(matrix: Matrix, kind: str, notes: Notes) -> Matrix:
     matrix = matrix.aligned() or matrix
     labels = matrix.columns if matrix.rows is None else matrix.rows
     matrix = replace(matrix, values=_filled_in(matrix, notes), rows=labels, columns=labels)
+    matrix = with_pairs_estimated(matrix, kind, notes) if missing == "estimate" else matrix
     require_finite(matrix)
     values = matrix.values
     if _is_exactly_symmetric(values):

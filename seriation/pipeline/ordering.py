@@ -32,6 +32,7 @@ def seriate(
     measure: str = "auto",
     method: str = "auto",
     loss: str | None = None,
+    missing: str = "error",
     labels: Iterable[Hashable] | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -61,6 +62,9 @@ def seriate(
         "squared" is 2-SUM. "robust" discounts similarities between items that end up far apart, as spurious ones
         do. "auto" lets the data choose among models. The default is "auto" for a table with no `measure` or
         `method`, and otherwise "squared".
+    missing
+        "estimate" accepts cells and pairs that are not known (NaN, or NA in a file), and estimates them from the
+        items most like their own.
     labels
         A name for each row, in place of the data's own, or the heading of the column that holds them.
     seed, time_limit, progress
@@ -87,7 +91,7 @@ def seriate(
         kind = "table" if chosen.needs_table and kind == "auto" else kind
         matrix = as_matrix(data, labels)
         limits.require_at_most(matrix.values.shape[0], chosen.most_items, f"The {method} method", chosen.beyond_that)
-        problem = Problem.of(matrix, run.notes, kind, measure)
+        problem = Problem.of(matrix, run.notes, kind, measure, missing)
         note_weaknesses(problem, run.notes)
         if loss == "auto" and method != "auto":
             run.notes.add(f"Only method='auto' chooses a loss, so {method!r} used the squared one.")
@@ -96,6 +100,7 @@ def seriate(
         options = problem.options(method, named_loss, seed, time_limit)
         if is_chosen:
             options |= {"loss": "auto", "measure": measure}
+        options |= {"missing": missing} if missing != "error" else {}
         task = Task(solve_task, problem, options, tuple(run.notes))
         result = solve_task(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
         if loss is None and method == "auto" and problem.kind != "table" and result.gap:

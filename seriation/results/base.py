@@ -13,13 +13,13 @@ import pandas as pd
 
 from constraints import Constraint
 from constraints.rules import Ints, Rules, order_of
-from seriation.core.notes import Notes, silenced
+from seriation.core.notes import Caution, Notes, silenced, worded
 from seriation.core.run import Run, Stage
 from seriation.errors import InputError, counted, listing, require_whole
 from seriation.io.coercion import gather_constraints
 from seriation.io.writing import write_file
 from seriation.results.change import Change
-from seriation.results.stored import FORMAT_VERSION, plain
+from seriation.results.stored import FORMAT_VERSION, plain, plain_columns
 from seriation.results.task import Task
 from seriation.version import __version__
 from seriation.views.hasse import draw_hasse
@@ -140,6 +140,18 @@ class Result(ABC):
         table = self.to_frame()
         return table if stability is None else table.assign(**stability.to_frame()[["low", "high"]].to_dict("list"))
 
+    def _others(self) -> pd.DataFrame | None:
+        """The columns that came with the data and were not ordered by, from first item to last."""
+        return None
+
+    def _with_others(self, table: pd.DataFrame, at: int | None = None) -> pd.DataFrame:
+        """A table with a row for each item in order, and those columns at its end or at a place."""
+        if (others := self._others()) is None:
+            return table
+        others = others.rename(columns={name: f"{name} (given)" for name in others if name in table})
+        at = table.shape[1] if at is None else at
+        return pd.concat([table.iloc[:, :at], others.set_axis(table.index), table.iloc[:, at:]], axis=1)
+
     def to_dict(self) -> dict[str, Any]:
         """Everything about the result that JSON can hold. Lists of values run from first item to last."""
         return {
@@ -154,7 +166,9 @@ class Result(ABC):
             "groups": plain(self.groups),
             "constraints": [str(constraint) for constraint in self.constraints],
             "broken": [str(constraint) for constraint in self.broken],
-            "notes": list(self.notes),
+            "notes": [str(note) for note in self.notes],
+            "warnings": [str(note) for note in self.notes if isinstance(note, Caution)],
+            **({} if (others := self._others()) is None else {"other_columns": plain_columns(others)}),
         }
 
     def report(self, path: Any, *, stability: Any = None) -> None:
@@ -178,7 +192,7 @@ class Result(ABC):
             pictures=pictures,
             constraints=self.constraints,
             broken=self.broken,
-            table=self._table_with(stability),
+            table=self._with_others(self._table_with(stability)),
             legend=self._LEGEND,
             options=self.options,
             intervals=stability._headline() if stability else "",
@@ -191,11 +205,11 @@ class Result(ABC):
         return f"{type(self).__name__} of {counted(len(self.order), 'item')}: {self._fit()}{obeyed}"
 
     def __repr__(self) -> str:
-        return "\n".join([self._headline(), f"  {listing(self.order, 12)}", *(f"  Note: {n}" for n in self.notes)])
+        return "\n".join([self._headline(), f"  {listing(self.order, 12)}", *(f"  {n}" for n in worded(self.notes))])
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(index=False, max_rows=20, float_format="{:.4g}".format, border=0)
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in worded(self.notes))
         return f"<p><b>{html.escape(self._headline())}</b></p>{table}<ul>{notes}</ul>"
 
 

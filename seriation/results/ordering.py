@@ -12,6 +12,7 @@ import pandas as pd
 
 from constraints.rules import Ints, Rules
 from seriation.core.notes import Notes
+from seriation.io.matrix import label_index
 from seriation.methods.base import Solution
 from seriation.model.problem import Problem
 from seriation.results.base import Result
@@ -106,6 +107,13 @@ class Ordering(Result):
         """The data that were ordered, in order."""
         return self._problem.data.to_frame().iloc[self.indices, self._arranged.columns]
 
+    def _others(self) -> pd.DataFrame | None:
+        data = self._problem.data
+        if data.others is None:
+            return None
+        rows = self.indices if data.rows is None else data.others.index.get_indexer(label_index(self.order))
+        return data.others.iloc[rows].apply(_as_numbers_if_plain)
+
     def plot(self, ax: Any = None) -> Any:
         """Draw the matrix or table in this order, on `ax` or on new axes, and return the axes."""
         return draw_matrix(self._arranged, ax)
@@ -144,3 +152,11 @@ class Ordering(Result):
 def _figure(value: float, rounded: Callable[[float], float]) -> str:
     decimals = max(0, 4 - int(np.floor(np.log10(abs(value) or 1))))
     return f"{rounded(value * 10.0**decimals) / 10.0**decimals:,.15g}"
+
+
+def _as_numbers_if_plain(cells: pd.Series) -> pd.Series:
+    """So that a spreadsheet gets a depth as a number, and a code such as 007 as text."""
+    is_plain = (
+        cells.dtype.kind not in "biufMm" and cells.astype(str).str.fullmatch(r"-?(0|[1-9]\d{0,13})(\.\d*[1-9])?|").all()
+    )
+    return pd.to_numeric(cells.where(cells != "")) if is_plain else cells

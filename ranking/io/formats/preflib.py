@@ -17,11 +17,12 @@ _NAME = re.compile(r"(?im)^#\s*alternative name\s+(\d{1,9})\s*:(.*)$")
 
 
 def is_preflib(source: Source) -> bool:
-    return source.suffix in (".soc", ".soi", ".toc", ".toi") or bool(_NAME.search(source.text[:5_000]))
+    return source.suffix in (".soc", ".soi", ".toc", ".toi") or bool(_NAME.search(source.opening()))
 
 
 def read_preflib(source: Source) -> Games:
     """A vote compares only the alternatives that it lists."""
+    source.account.format = "PrefLib"
     names = {int(number): name.strip() or number for number, name in _NAME.findall(source.text)}
     number = {alternative: k for k, alternative in enumerate(names)}
     rows = []

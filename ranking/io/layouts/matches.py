@@ -1,160 +1,195 @@
-"""Tables with a row for each match or each entrant: finding which column plays which role."""
+"""The games of a table with a row for each match, once its columns have their roles."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from ranking.io.games import Games, from_contests
-from ranking.io.layouts.outcomes import UNPLAYED
-from ranking.io.layouts.verdicts import (
-    OUTCOMES,
-    STATED_RESULTS,
-    draws_among_wins,
-    refuse_bare_number,
-    score_columns,
-    side_marks,
-    told_pair,
-    verdicts,
-)
+from constraints.rules import Floats
+from ranking.io.games import Games
+from ranking.io.layouts.mirrors import second_listings
+from ranking.io.layouts.outcomes import CALLED_OFF, Verdicts
+from ranking.io.layouts.scores import are_called_scores, by_scores, is_partial, score_candidates
+from ranking.io.layouts.setting import calendar_of, grounds_of
+from ranking.io.layouts.sides import Pair
+from ranking.io.layouts.verdicts import Candidate, agreement, read_verdicts, verdict_candidates
 from seriation.errors import InputError, counted, listing, listing_at
-from seriation.io.formats.numbers import is_number, is_text
-from seriation.io.layouts.records import Records, key, note_lookalikes
+from seriation.io.layouts.records import Records, key
 
-ROLES = ("winner", "loser", "count", "a", "b", "score_a", "score_b", "outcome", "margin", "event", "item", "place")
-
-_WINNERS = [(f"winner{s}", f"loser{s}") for s in ("", "name", "team", "id")] + [
-    ("winners", "losers"),
-    ("won", "lost"),
-    ("better", "worse"),
-    ("chosen", "rejected"),
-]
-_SIDES = [
-    *((f"home{s}", f"{away}{s}") for s in ("", "team", "name") for away in ("away", "visitor", "visiting")),
-    *(("left", "right"), ("white", "black")),
-    *((stem + a, stem + b) for stem in ("model", "team", "player", "item", "name") for a, b in ("ab", "12", "xy")),
-    *(("team", "opponent"), ("player", "opponent"), ("first", "second"), ("a", "b"), ("x", "y")),
-]
-_COUNTS = ("count", "weight", "n", "times", "wins", "frequency", "freq")
+SIDES = (("home", "away"), ("a", "b"), ("winner", "loser"))
+VERDICTS = ("score_a", "score_b", "margin", "outcome", "loser")
 _MAY_COUNT = re.compile(r".*(count|votes|battles|games|matches|comparisons|times|wins)|size|total|num|freq.*")
-_DRAWS = re.compile(r"(n|num)?(ties?|tied|draws?|drawn)(bothbad)?|bothbad")
-_EVENTS = ("event", "contest", "race", "competition", "tournament", "round", "voter", "judge", "task", "benchmark")
-_ENTRANTS = ("item", "name", "player", "driver", "athlete", "competitor", "coder", "model", "team")
-_PLACES = ("place", "rank", "position", "finish")
+_MOST_ODD = 0.2
 
 
-def has_known_headings(headings: Iterable[Any]) -> bool:
-    keys = set(map(key, headings))
-    # Single letters are as likely to be the items themselves.
-    pairs = [pair for pair in _WINNERS + _SIDES if len(pair[0]) > 1]
-    has_role = not keys.isdisjoint(("winner", *OUTCOMES, *_PLACES, "scorea", "margin", "count"))
-    return has_role or any(map(keys.issuperset, pairs))
+def sides_in(roles: dict[str, int]) -> Pair | None:
+    return next(((roles[first], roles[second]) for first, second in SIDES if {first, second} <= roles.keys()), None)
 
 
-def results_from_records(records: Records, columns: Mapping[str, Any]) -> Games:
-    if not len(records):
-        raise InputError(f"There are no comparisons in {records.name}: it is empty below its header. Add some.")
-    records = records.without_totals()
-    roles = records.chosen(columns, ROLES)
-    contest = [
-        roles.get(role, records.find(names))
-        for role, names in (("event", _EVENTS), ("item", _ENTRANTS), ("place", _PLACES))
-    ]
-    is_told_sides = roles.keys() & {"winner", "loser", "a", "b"}
-    has_sides = records.find_pair(_WINNERS + _SIDES)
-    if None not in contest and not is_told_sides and ("place" in roles or not has_sides):
-        results = _contests(records, *(column for column in contest if column is not None))
-    elif None not in contest[1:] and len(records.columns) == 3 and not roles and not has_sides:
-        _, item, place = (None if k is None else records.headings[k] for k in contest)
-        event = next(heading for heading in records.headings if heading not in (item, place))
-        raise InputError(
-            f"If each {event!r} in {records.name} is a contest, say so with --columns event={event},item={item},"
-            f"place={place} (in Python, as keywords of Comparisons.from_frame). If not, name the two sides."
-        )
-    else:
-        results = _matches(records, roles)
-    records.note_unused()
-    note_lookalikes(results.labels, records.notes)
-    return replace(results, notes=(*records.notes, *results.notes))
+def verdicts_of(records: Records, roles: dict[str, int], sides: Pair, is_told: bool = False) -> Verdicts:
+    if "winner" in roles:
+        return _of_winners(records, roles, sides)
+    if roles.keys() & {*VERDICTS, "_flag_a"}:
+        return read_verdicts(records, roles, sides, is_told=is_told)
+    return Verdicts(np.ones(len(records)), "the first name beat the second", "names")
 
 
-def _contests(records: Records, event: int, item: int, place: int) -> Games:
-    labels, (item_of,) = records.encode(item)
-    # The same event in another year or round is another contest.
-    parts = {event} | {k for name in ("year", "season", "round", "heat") if (k := records.find([name])) is not None}
-    keys = np.column_stack([records.encode(k)[1][0] for k in sorted(parts - {item, place})])
-    events, event_of = np.unique(keys, axis=0, return_inverse=True)
-    event_of = event_of.ravel()
-    if records.columns[place].dtype == object:
-        plain = [
-            re.sub(r"(?i)^[T=]?(\d+)(st|nd|rd|th|=)?$", r"\1", c) if isinstance(c, str) else c
-            for c in records.columns[place]
-        ]
-        records = replace(
-            records, columns=[np.array(plain, object) if k == place else c for k, c in enumerate(records.columns)]
-        )
-    places = records.numbers(place, UNPLAYED | {"dnf", "dns", "dsq", "dq", "ret"})
-    if not (placed := ~np.isnan(places)).all():
-        records.notes.add(f"Skipped {counted((~placed).sum(), 'entry', 'entries')} with no place.")
-    origin = f"from the {records.headings[place]} of each {records.headings[item]} in {counted(len(events), 'event')}"
-    return from_contests(labels, event_of[placed], item_of[placed], places[placed], origin=origin)
-
-
-def _matches(records: Records, roles: dict[str, int]) -> Games:
-    if "winner" in roles and "loser" not in roles:
-        roles = {"outcome": roles["winner"]} | {role: k for role, k in roles.items() if role != "winner"}
-    sides = told_pair(roles, "a", "b")
-    decided = told_pair(roles, "winner", "loser") or (None if sides else records.find_pair(_WINNERS))
-    sides = decided or sides or records.find_pair(_SIDES) or _columns_of_names(records)
-    names = [records.headings[side] for side in sides]
-    count = roles.get("count", records.find(_COUNTS if decided else _COUNTS[:3]))
+def match_games(records: Records, roles: dict[str, int], told: dict[str, int]) -> Games:
+    sides = sides_in(roles)
+    assert sides is not None
+    if "_wins_a" in roles:
+        return _tallies(records, roles, sides)
+    if "winner" in roles and len(records.columns) == 3 and len(roles) == 2 and not told:
+        refuse_bare_number(records, sides)
+    verdicts = verdicts_of(records, roles, sides, not told.keys().isdisjoint(("outcome", "winner")))
+    if "winner" not in roles:
+        verdicts = _with_scores(records, roles, sides, verdicts)
+    outcome = _without_odd_rows(records, roles, verdicts.outcome)
+    ground, calendar = grounds_of(records, roles, sides), calendar_of(records, roles)
+    # A fixture whose sides are not yet known has no result either.
+    is_placeholder = np.isnan(outcome)
+    if is_placeholder.any():
+        is_placeholder &= records.is_blank(sides[0]) | records.is_blank(sides[1])
+    if is_placeholder.any():
+        records.notes.add(f"Skipped {counted(is_placeholder.sum(), 'row')} with neither two sides nor a result.")
+        return match_games(records.rows(~is_placeholder), roles, told)
     labels, (a, b) = records.encode(*sides)
-    if decided:
-        outcome = draws_among_wins(records, sides)
-        if (
-            len(records.columns) == 3
-            and count is None
-            and outcome.all()
-            and not roles
-            and records.find(["draw"]) is None
-        ):
-            refuse_bare_number(records, sides)
-        how = f"{names[0]} beat {names[1]}"
-    elif not roles.keys() - {"a", "b"} and (tallies := _tallies(records, sides)):
-        counts = np.concatenate([records.amounts(column, blank=0) for column in tallies])
-        if idle := (~counts.reshape(len(tallies), -1).any(axis=0)).sum():
-            records.notes.add(f"No win or draw is counted in {counted(idle, 'row')} of {records.name}.")
-        outcome = np.repeat([1, -1, *[0] * (len(tallies) - 2)], len(a))
-        origin = f"wins, losses{' and draws' * (len(tallies) > 2)} from {listing_at(records.headings, tallies)}"
-        return Games.of(labels, np.tile(a, len(tallies)), np.tile(b, len(tallies)), outcome, counts, origin=origin)
-    else:
-        outcome, how = verdicts(records, roles, sides, count)
-    if count is None:
+    counts = records.amounts(roles.get("count"))
+    how = verdicts.how + (f", counts from {records.headings[roles['count']]}" if "count" in roles else "")
+    rows: Any = slice(None)
+    if "winner" not in roles and "home" not in roles:
+        is_repeat = second_listings(records, roles.get("date"), labels, a, b, verdicts._replace(outcome=outcome))
+        rows = rows if is_repeat is None else ~is_repeat
+    records.used.update(roles.values())
+    if "count" not in roles:
         _warn_of_counts(records)
-    else:
-        how += f", counts from {records.headings[count]}"
-    noun = "match" if re.search("home|team", key(names[0])) else "comparison"
-    return Games.of(labels, a, b, outcome, records.amounts(count), noun=noun, origin=how)
+    _warn_of_few_shared_names(records, a, b, labels)
+    return Games.of(
+        labels,
+        a[rows],
+        b[rows],
+        outcome[rows],
+        counts[rows],
+        lead=None if verdicts.lead is None else verdicts.lead[rows],
+        ground=None if ground is None else ground[rows],
+        calendar=calendar and calendar.of(rows),
+        noun="match" if "home" in roles or re.search("home|team", records.keys[sides[0]]) else "comparison",
+        origin=how,
+    )
 
 
-def _tallies(records: Records, sides: tuple[int, int]) -> list[int]:
-    """The columns that count each side's wins, and then any that count draws."""
-    forms = [(form.format(a), form.format(b)) for a, b in side_marks(records, sides) for form in ("wins{}", "{}wins")]
-    wins = records.find_pair([*forms, ("win1", "win2"), ("wins", "losses")])
-    # Beside a verdict on each row, these would be the sides' records so far.
-    if wins is None or records.find(("winner", "loser", *STATED_RESULTS)) is not None or score_columns(records, sides):
-        return []
-    return [*wins, *(k for k, heading in enumerate(records.headings) if _DRAWS.fullmatch(key(heading)))]
+def _of_winners(records: Records, roles: dict[str, int], sides: Pair) -> Verdicts:
+    """1, or 0 where another column says that it was a draw."""
+    outcome, lead = np.ones(len(records)), None
+    for pair in score_candidates(records.sample, sides):
+        if not are_called_scores(records, pair) or is_partial(records, pair[0]):
+            continue
+        if (scored := by_scores(records, pair)).lead is not None and (scored.outcome < 0).mean() <= 0.01:
+            records.used.update(pair)
+            outcome, lead = 1.0 - (scored.outcome == 0), np.abs(scored.lead)
+            break
+    if (flag := records.find(("draw", "drawn", "tie", "isdraw"))) is not None:
+        outcome = 1.0 - (np.nan_to_num(records.numbers(flag)) != 0)
+    elif (stated := records.find(("result", "ftr", "outcome", "res"))) is not None:
+        records.used.add(stated)
+        meanings = dict.fromkeys(("draw", "drawn", "tie", "tied", "d"), 0.0) | dict.fromkeys(CALLED_OFF - {"p"}, np.nan)
+        outcome = records.profiles[stated].each(lambda text: meanings.get(key(text), 1.0))
+    return Verdicts(outcome, f"{records.headings[sides[0]]} beat {records.headings[sides[1]]}", "names", lead)
+
+
+def _with_scores(records: Records, roles: dict[str, int], sides: Pair, verdicts: Verdicts) -> Verdicts:
+    """Scores that agree with a stated result fill its gaps and give margins. Those that do not are pointed out."""
+    sample = records.sample
+    scored = [
+        c
+        for c in verdict_candidates(sample, sides)
+        if c.verdicts and c.verdicts.lead is not None and not c.roles.items() <= roles.items()
+    ]
+    if verdicts.basis == "scores":
+        _warn_of_later_scores(records, scored, verdicts)
+        return verdicts
+    if not scored:
+        return verdicts
+    scores = read_verdicts(records, scored[0].roles, sides)
+    stated, names = verdicts.outcome, listing_at(records.headings, scored[0].roles.values())
+    with np.errstate(invalid="ignore"):
+        differs = np.isfinite(stated + scores.outcome) & (np.sign(stated) != scores.outcome) & (scores.outcome != 0)
+    if differs.any() and scored[0].points > 4:
+        records.notes.warn(
+            f"The scores in {names} disagree with the {verdicts.how} in {counted(differs.sum(), 'row')}, first in "
+            f"{records.place(int(differs.argmax()))}. The latter were used."
+        )
+    if not agreement(stated, scores.outcome) >= 0.97 or (scored[0].guess and len(records) > 7):
+        return verdicts
+    records.used.update(scored[0].roles.values())
+    is_gap = ~np.isfinite(stated) & np.isfinite(scores.outcome)
+    if (column := roles.get("outcome")) is not None and is_gap.any():
+        is_gap &= ~records.profiles[column].each(lambda text: key(text) in CALLED_OFF)
+    outcome = np.where(is_gap, scores.outcome, stated)
+    how = scores.how if np.array_equal(outcome, scores.outcome, equal_nan=True) else verdicts.how
+    return Verdicts(outcome, how, verdicts.basis, scores.lead)
+
+
+def _warn_of_later_scores(records: Records, others: list[Candidate], verdicts: Verdicts) -> None:
+    """Such as those after extra time: given in a few rows only, and changing some results."""
+    if records.sample is not records:
+        return
+    for other in others:
+        assert other.verdicts is not None
+        is_given = np.isfinite(other.verdicts.outcome)
+        if is_given.mean() < 0.3 and (other.verdicts.outcome != verdicts.outcome)[is_given].any():
+            names = listing_at(records.headings, other.roles.values())
+            records.notes.warn(f"Some rows of {records.name} have another score in {names}, which was not used.")
+            return
+
+
+def _without_odd_rows(records: Records, roles: dict[str, int], outcome: Floats) -> Floats:
+    """A few odd rows are skipped. Many show that the reading is wrong."""
+    columns = [k for role, k in roles.items() if role in VERDICTS or role.startswith("_flag")]
+
+    def cited(row: Any) -> str:
+        return f"{listing(repr(records.profiles[k].cells[row][:40]) for k in columns)} in {records.place(int(row))}"
+
+    is_odd = np.isinf(outcome)
+    if is_odd.mean() > _MOST_ODD:
+        what = "Only one side has a score, or it is no number:" if "score_a" in roles else "Unknown outcome"
+        raise InputError(
+            f"{what} {cited(is_odd.argmax())}, and {counted(is_odd.sum(), 'row')} in all. Write the winner's name, a "
+            "score, H, D or A, left, right or tie, or the first side's share: 1, 0.5 or 0. Or say what your symbols "
+            "mean with `codes`, as in --codes V=win,E=draw,D=loss, or choose other `columns`."
+        )
+    if is_odd.any():
+        records.notes.warn(
+            f"Skipped {counted(is_odd.sum(), 'row')} whose result could not be read: "
+            f"{listing(map(cited, np.flatnonzero(is_odd)[:6]))}. To use such rows, give `codes` (--codes)."
+        )
+    outcome = np.where(is_odd, np.nan, outcome)
+    if len(skipped := np.flatnonzero(np.isnan(outcome) & ~is_odd)):
+        lines = f"{'line' if records.is_file else 'row'}{'s' * (len(skipped) > 1)}"
+        records.notes.add(
+            f"Skipped {counted(len(skipped), 'fixture')} with no result: {lines} "
+            f"{listing([records.lines[row] for row in skipped], 8)} of {records.name}."
+        )
+    return outcome
+
+
+def _tallies(records: Records, roles: dict[str, int], sides: Pair) -> Games:
+    tallies = [k for role, k in roles.items() if role.startswith(("_wins", "_draws"))]
+    labels, (a, b) = records.encode(*sides)
+    counts = np.concatenate([records.amounts(column, blank=0) for column in tallies])
+    if idle := (~counts.reshape(len(tallies), -1).any(axis=0)).sum():
+        records.notes.add(f"No win or draw is counted in {counted(idle, 'row')} of {records.name}.")
+    outcome = np.repeat([1, -1, *[0] * (len(tallies) - 2)], len(a))
+    origin = f"wins, losses{' and draws' * (len(tallies) > 2)} from {listing_at(records.headings, tallies)}"
+    return Games.of(labels, np.tile(a, len(tallies)), np.tile(b, len(tallies)), outcome, counts, origin=origin)
 
 
 def _warn_of_counts(records: Records) -> None:
     for k in records.unused():
-        if _MAY_COUNT.fullmatch(key(name := records.headings[k])) and is_number(records.columns[k][0]):
+        if _MAY_COUNT.fullmatch(records.keys[k]) and records.sample.profiles[k].is_numeric:
+            name = records.headings[k]
             records.notes.warn(
                 f"Each row of {records.name} was counted once. If {name!r} says how often it happened, pass "
                 f"--columns count={name} (in Python, as a keyword of Comparisons.from_frame)."
@@ -162,26 +197,22 @@ def _warn_of_counts(records: Records) -> None:
             return
 
 
-def _is_name(cell: str) -> bool:
-    return is_text(cell) and any(map(str.isalpha, cell))
+def _warn_of_few_shared_names(records: Records, a: Any, b: Any, labels: Any) -> None:
+    stands = [np.bincount(side, minlength=len(labels)) > 0 for side in (a, b)]
+    if len(a) > 20 and min(side.sum() for side in stands) > 3 and (stands[0] & stands[1]).mean() < 0.02:
+        records.notes.warn(
+            f"Hardly a name in {records.name} stands on both sides: compare {labels[a[0]]!r} and {labels[b[0]]!r}. "
+            "If each side spells them differently, merge them with `aliases` (--aliases)."
+        )
 
 
-def _columns_of_names(records: Records) -> tuple[int, int]:
-    """With no telling headings: the two columns of text that share their values, or else the only two."""
-    if len(records.columns) == 2 and records.find(("winner", "loser", *_COUNTS, *OUTCOMES, *_PLACES)) is None:
-        return 0, 1
-    samples = {
-        k: set(map(str, cells[:500]))
-        for k, cells in enumerate(records.columns)
-        if key(records.headings[k]) not in ("winner", "loser")
-    }
-    texts = {k: sample for k, sample in samples.items() if 2 * sum(map(_is_name, sample)) > len(sample)}
-    sharing = [(a, b) for a, b in combinations(texts, 2) if texts[a] & texts[b]]
-    if len(sharing) == 1 or len(texts) == 2:
-        a, b = (sharing or list(combinations(texts, 2)))[0]
-        return (b, a) if re.match("home|host", key(records.headings[b])) else (a, b)
-    raise InputError(
-        f"Cannot tell which of the columns {listing(records.headings, 25)} of {records.name} name the two sides. "
-        "Give their roles, as in --columns winner=W,loser=L or a=Home,b=Away,score_a=HG,score_b=AG "
-        "(in Python, as keywords of Comparisons.from_frame)."
-    )
+def refuse_bare_number(records: Records, sides: Pair) -> None:
+    others = [k for k in range(len(records.columns)) if k not in sides]
+    if len(others) == 1 and records.sample.profiles[others[0]].is_numeric:
+        name = records.headings[others[0]]
+        if not re.fullmatch(r"|.*id|year|season|round|week|day|date|time|unnamed0|draw|judge|session", key(name)):
+            raise InputError(
+                f"The number in column {name!r} of {records.name} could be a count of wins, a margin or an outcome. "
+                f"Say which with --columns count={name}, margin={name} or outcome={name} "
+                "(in Python, as a keyword of Comparisons.from_frame)."
+            )

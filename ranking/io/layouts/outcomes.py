@@ -1,72 +1,119 @@
-"""A column that says how each match ended, as outcomes for the first side: 1, 0 for a draw, −1, or NaN."""
+"""A column that says how each match ended, as outcomes for the first side."""
 
 from __future__ import annotations
 
 import re
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from constraints.rules import Floats
+from ranking.io.layouts.sides import HOME, Pair, home_first, is_opponent, marks
 from seriation.errors import InputError
-from seriation.io.formats.numbers import BLANKS, is_number, to_numbers
+from seriation.io.formats.numbers import BLANKS, UNKNOWN, is_number, number_in
 from seriation.io.layouts.records import Records, key
 
-UNPLAYED = frozenset({*BLANKS, "na", "n/a", "nan", "null", "*", "tbd", "postponed"})
-_DRAWS = ("tie", "tied", "draw", "drawn", "d", "t", "x", "tiebothbad", "bothbad", "equal", "1212", "½½", "0505")
-_FIRST = ("h", "home", "homewin", "left", "modela", "a", "first", "white", "win", "won", "w", "true")
-_SECOND = ("away", "awaywin", "right", "modelb", "b", "second", "black", "loss", "lost", "l", "false")
-_SCORE = re.compile(r"(\d+)\s*[-–:]\s*(\d+)")
+UNPLAYED = frozenset({*BLANKS, *UNKNOWN, "*", "tbd", "v", "vs", "-:-"})
+"""No result yet."""
+CALLED_OFF = frozenset(
+    {"postponed", "ppd", "p", "pp", "cancelled", "canceled", "canc", "abandoned", "void", "nc", "nocontest", "noresult"}
+)
+"""As keys."""
+_DRAWS = ("tie", "tied", "draw", "drawn", "d", "t", "x", "tiebothbad", "bothbad", "equal", "1212", "½½", "0505", "dd")
+_FIRST = ("left", "modela", "a", "first", "white", "win", "won", "w", "wl", "true")
+_SECOND = ("right", "modelb", "b", "second", "black", "loss", "lost", "l", "lw", "false")
+_REMARK = r"\s*[^\W\d]*[^\d(]*(?:\(.*\))?[^\d]*"
+_SCORE = re.compile(rf"(?:([wldt])\W*|\(\d+\)\s*)?(\d{{1,3}})\s*[-–—:x]\s*(\d{{1,3}})(?![\d:/–-]){_REMARK}")
+_CLOCK = re.compile(r"[012]?\d:[0-5]\d\D*")
 
 
-def outcomes_of(records: Records, column: int, sides: tuple[int, int], *, is_told: bool = False) -> tuple[Floats, str]:
-    """The outcomes, and how the column was read."""
-    cells, heading = records.cells(column), records.headings[column]
-    codes, distinct = pd.factorize(cells)
-    texts = [str(cell).strip().lower() for cell in distinct] + [""]
-    is_unplayed = np.array([text in UNPLAYED for text in texts])[codes]
-    is_draw = np.array([key(text) in _DRAWS for text in texts])[codes]
-    named = np.select([cells == records.columns[side] for side in sides], [1.0, -1.0], np.nan)
-    is_named = ~np.isnan(named)
-    # Teams may be called A, D or 1, so names decide only if they explain every decisive row.
-    if is_named.any() and (is_named | is_draw | is_unplayed).all():
-        return np.where(is_named, named, np.where(is_draw, 0, np.nan)), f"winners named in {heading}"
+class Verdicts(NamedTuple):
+    """``outcome`` is 1 where the first side won, 0 for a draw, −1, NaN for no result, and infinite where a cell is odd.
 
-    words = dict.fromkeys(_DRAWS, 0.0) | dict.fromkeys(_FIRST, 1.0) | dict.fromkeys(_SECOND, -1.0)
-    side_keys = [key(records.headings[side]) for side in sides]
-    if "h" in texts or re.match("home|host", side_keys[0]) or ("d" in texts and "b" not in texts):
-        words["a"] = -1.0
-    words |= {side_keys[0]: 1.0, side_keys[1]: -1.0} if not side_keys[0].isdecimal() else {}
-    numeric = [k for k, text in enumerate(texts) if is_number(text) and key(text) not in words]
-    meaning = np.full(len(texts), np.inf)
+    ``basis`` is "names", "words", "numbers" or "scores". ``lead`` is the first side's score less the second's.
+    """
+
+    outcome: Floats
+    how: str
+    basis: str
+    lead: Floats | None = None
+
+
+def outcomes_of(records: Records, column: int, sides: Pair, *, is_told: bool = False) -> Verdicts:
+    profile, heading = records.profiles[column], records.headings[column]
+    texts = [records.codes.get(text.lower(), text).lower() for text in profile.texts]
+    plain = np.array(
+        [np.nan if t in UNPLAYED or key(t) in CALLED_OFF else 0 if key(t) in _DRAWS else np.inf for t in texts]
+    )
+    named = np.full(len(records), np.nan)
+    if not records.sample.profiles[column].names.isdisjoint(_names_of(records.sample, sides)):
+        named = np.select([_are_equal(records, column, side) for side in sides], [1.0, -1.0], np.nan)
+    is_named, is_decisive = ~np.isnan(named), np.isinf(plain)[profile.codes]
+    by_names = Verdicts(np.where(is_named, named, plain[profile.codes]), f"winners named in {heading}", "names")
+    # Teams may be called A, D or 1, so names decide at once only if they explain every decisive row.
+    if is_named.any() and is_named[is_decisive].all():
+        return by_names
+
+    meaning, lead, how = plain.copy(), np.full(len(texts), np.nan), ""
+    vocabulary = _vocabulary(records, sides, texts)
+    numeric = [k for k, text in enumerate(texts) if is_number(text) and key(text) not in vocabulary]
+    reading_order = 1 if is_opponent(records, sides[1]) else np.sign(sides[1] - sides[0])
+    are_times = len(records) > 3 and all(_CLOCK.fullmatch(text) for text in texts if text not in UNPLAYED)
     for k, text in enumerate(texts):
-        if text in UNPLAYED:
-            meaning[k] = np.nan
-        elif score := _SCORE.fullmatch(text):
-            meaning[k] = np.sign(float(score[1]) - float(score[2])) * np.sign(sides[1] - sides[0])  # In column order.
-        elif k not in numeric:
-            meaning[k] = words.get(key(text), np.inf)
-    how = ""
-    if numeric:
-        if not is_told and key(heading) != "winner" and {"0", "2"} <= {text.removesuffix(".0") for text in texts}:
-            raise InputError(
-                f"The numbers in column {heading!r} of {records.name} could be margins, or say which side won. "
-                f"Say which with --columns margin={heading} or outcome={heading} (1, 2, or 0 for a draw)."
-            )
-        values = to_numbers(np.array(texts, dtype=object)[numeric], lambda _: f"column {heading!r}", delimiter=",")
-        meaning[numeric], how = _numeric_outcomes(values, records, column, sides[0])
-    outcomes = np.where(np.isinf(meaning[codes]) & is_named, named, meaning[codes])
-    if np.isinf(outcomes).any():
-        row = int(np.isinf(outcomes).argmax())
-        raise InputError(
-            f"Unknown outcome {str(cells[row])[:60]!r} in {records.place(row)}. Write the winner's name, H, D or A, "
-            "left, right or tie, or the first side's share: 1, 0.5 or 0."
-        )
-    return outcomes, f"outcomes from {heading}{how}"
+        if not are_times and (score := _SCORE.fullmatch(text)):
+            lead[k] = (float(score[2]) - float(score[3])) * reading_order
+            lead[k] = abs(lead[k]) * {"w": 1, "l": -1}.get(score[1], 0) if score[1] else lead[k]
+            meaning[k] = np.sign(lead[k])
+        elif np.isinf(plain[k]) and k not in numeric:
+            meaning[k] = vocabulary.get(key(text), np.inf)
+    if numeric and 2 * len(numeric) >= np.isinf(plain).sum():
+        values = np.array([number_in(texts[k]) for k in numeric])
+        meaning[numeric], how = _numeric_outcomes(values, records, column, sides[0], is_told)
+    outcome = meaning[profile.codes]
+    if is_named[is_decisive].sum() > np.isfinite(outcome[is_decisive]).sum():
+        return by_names
+    # Chess writes its outcomes like scores.
+    are_scores = np.isfinite(lead).any() and not set(texts) <= {"1-0", "0-1", "1/2-1/2", "½-½", *UNPLAYED}
+    basis = "scores" if np.isfinite(lead).any() else "numbers" if how and "x" not in texts else "words"
+    outcome = np.where(np.isinf(outcome) & is_named, named, outcome)
+    return Verdicts(outcome, f"outcomes from {heading}{how}", basis, lead[profile.codes] if are_scores else None)
 
 
-def _numeric_outcomes(values: Floats, records: Records, column: int, first: int) -> tuple[Floats, str]:
+def _are_equal(records: Records, column: int, side: int) -> Any:
+    if records.is_file or records.columns[column].dtype == records.columns[side].dtype:
+        return records.columns[column] == records.columns[side]
+    return records.profiles[column].cells == records.profiles[side].cells
+
+
+def _names_of(records: Records, sides: Pair) -> set[str]:
+    return records.profiles[sides[0]].names | records.profiles[sides[1]].names
+
+
+def _vocabulary(records: Records, sides: Pair, texts: list[str]) -> dict[str, float]:
+    known = dict.fromkeys(_FIRST, 1.0) | dict.fromkeys(_SECOND, -1.0)
+    keys = [records.keys[side] for side in sides]
+    # H is the home side, wherever it stands.
+    home = -1.0 if home_first(records, sides) == sides[::-1] else 1.0
+    known |= dict.fromkeys(("h", "home", "homewin", "hometeam"), home)
+    known |= dict.fromkeys(("away", "awaywin", "awayteam", "visitor"), -home)
+    if "b" not in texts and ("h" in texts or "d" in texts or any(map(HOME.search, keys))):
+        known["a"] = -home
+    if records.has_header:
+        for side, sign in zip(keys, (1.0, -1.0), strict=True):
+            known |= dict.fromkeys((side, *(f"{side}{end}" for end in ("win", "wins", "won"))), sign)
+        # Red and Blue name the sides R_fighter and B_fighter.
+        for mark, sign in zip(marks(*keys), (1.0, -1.0), strict=True):
+            known |= {text: sign for text in ("red", "blue") if mark and text.startswith(mark)}
+    return known
+
+
+def _numeric_outcomes(values: Floats, records: Records, column: int, first: int, is_told: bool) -> tuple[Floats, str]:
     side, heading = records.headings[first], records.headings[column]
+    if not is_told and key(heading) != "winner" and {0, 2} <= set(values):
+        raise InputError(
+            f"The numbers in column {heading!r} of {records.name} could be margins, or say which side won. "
+            f"Say which with --columns margin={heading} or outcome={heading} (1, 2, or 0 for a draw)."
+        )
     if (values == 2).any():
         return np.select([values == 1, values == 2, values == 0], [1.0, -1.0, 0.0], np.inf), f" (1 is {side})"
     if (values < 0).any():
@@ -74,6 +121,6 @@ def _numeric_outcomes(values: Floats, records: Records, column: int, first: int)
     if key(heading) == "winner" and set(values) <= {0.0, 1.0}:
         raise InputError(
             f"Cannot tell whether 1 in the column {heading!r} of {records.name} means the first side or the second. "
-            f"Name the winners or, if 1 is a win for {side}, call the column 'outcome'."
+            "Say which with `codes`, as in --codes 1=first,0=second."
         )
     return np.where(values <= 1, 2 * values - 1, np.inf), f" (1 is a win for {side}, 0 a loss)"

@@ -16,6 +16,12 @@ from seriation.errors import InputError, listing
 from seriation.io.formats.source import Source
 from seriation.io.matrix import Matrix, numeric
 
+_BANNER = re.compile(
+    r"%%matrixmarket matrix (coordinate|array) (real|double|integer|pattern) (general|symmetric|skew-symmetric)"
+)
+_WHOLE, _REAL = r"\d{1,15}", r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_VALUES = {"pattern": [], "integer": [r"[+-]?\d+(?:\.0*)?"]}
+
 
 def read_array(source: Source) -> Matrix | None:
     """The matrix in a file of one of these formats, or None for any other file."""
@@ -25,7 +31,7 @@ def read_array(source: Source) -> Matrix | None:
         elif source.is_zip:
             values = _npz(source)
         else:
-            is_market = source.text[:200].lstrip().lower().startswith("%%matrixmarket")
+            is_market = source.opening().lstrip().lower().startswith("%%matrixmarket")
             values = _matrix_market(source) if is_market else None
     except InputError:
         raise
@@ -33,9 +39,9 @@ def read_array(source: Source) -> Matrix | None:
         raise InputError(f"{source.name} is damaged ({error}). Save it again.") from None
     if values is None:
         return None
-    return Matrix(
-        numeric(values, source.name), source=source.name, summary="no labels, so the items are numbered from 0"
-    )
+    source.account.format = "an array of numbers"
+    summary = "no labels, so the items are numbered from 0"
+    return Matrix(numeric(values, source.name), source=source.name, summary=summary, account=source.account)
 
 
 def _require_shape(shape: Any, source: Source, *, is_dense: bool) -> None:
@@ -61,7 +67,7 @@ def _npy(content: bytes, source: Source) -> Any:
 
 def _npz(source: Source) -> Any:
     archive = zipfile.ZipFile(io.BytesIO(source.content))
-    if not all(name.endswith(".npy") for name in archive.namelist()):
+    if not archive.namelist() or not all(name.endswith(".npy") for name in archive.namelist()):
         return None
     source.require_size(sum(entry.file_size for entry in archive.filelist))
     arrays = {name.removesuffix(".npy"): _npy(archive.read(name), source) for name in archive.namelist()}
@@ -78,14 +84,28 @@ def _npz(source: Source) -> Any:
 
 
 def _matrix_market(source: Source) -> Any:
+    """SciPy's parser is native code that trusts the header, so nothing reaches it unchecked."""
     from scipy.io import mmread
 
     banner, _, body = source.text.lstrip().partition("\n")
-    body = re.sub(r"(?m)^[ \t]*(%.*)?\n", "", body + "\n")
-    sizes = [int(word) for word in body.partition("\n")[0].split()]
-    _require_shape(sizes[:2], source, is_dense=len(sizes) == 2)
-    if len(sizes) > 2 and sizes[2] != body.count("\n") - 1:
-        raise ValueError(f"it declares {sizes[2]:,} entries but has {body.count(chr(10)) - 1:,}")
-    if stray := re.search(r"[^\d\s.eE+\-]\S*", body):
-        raise ValueError(f"{stray.group()[:20]!r} is not a number")
-    return mmread(io.BytesIO(f"%%MatrixMarket{banner[14:].lower()}\n{body}".encode()))
+    if not (declared := _BANNER.fullmatch(" ".join(banner.lower().split()))):
+        raise ValueError("its first line must give coordinate or array; real, integer or pattern; and the symmetry")
+    layout, field, symmetry = declared.groups()
+    first, _, body = re.sub(r"(?m)^[ \t]*(%.*)?\n", "", body + "\n").partition("\n")
+    sizes, is_dense = [int(word) for word in first.split()], layout == "array"
+    if len(sizes) != 3 - is_dense or min(sizes[:2]) < 1 or (symmetry != "general" and sizes[0] != sizes[1]):
+        raise ValueError(f"{first[:40]!r} cannot be the size of a {symmetry} {layout} matrix")
+    _require_shape(sizes[:2], source, is_dense=is_dense)
+    height, width = sizes[:2]
+    cells = {"general": height * width, "symmetric": height * (height + 1) // 2}.get(
+        symmetry, height * (height - 1) // 2
+    )
+    if (entries := cells if is_dense else sizes[2]) != body.count("\n"):
+        raise ValueError(f"it declares {entries:,} entries but has {body.count(chr(10)):,}")
+    entry = r"[ \t]+".join([_WHOLE] * (0 if is_dense else 2) + _VALUES.get(field, [_REAL]))
+    if stray := re.search(rf"(?m)^(?![ \t]*{entry}[ \t]*$).+", body, re.ASCII):
+        raise ValueError(f"{stray.group()[:40]!r} is not an entry of a {layout} matrix of type {field}")
+    if not entries:
+        return sparse.csr_array((height, width))
+    header = f"%%MatrixMarket matrix {layout} {'pattern' if field == 'pattern' else 'real'} {symmetry}"
+    return mmread(io.BytesIO(f"{header}\n{' '.join(map(str, sizes))}\n{body.replace('+', '')}".encode()))

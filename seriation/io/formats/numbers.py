@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,8 @@ from constraints.rules import Floats
 from seriation.errors import InputError
 
 BLANKS = frozenset({"", "-", "–", "—"})
+UNKNOWN = frozenset({"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "?", "n.d."})
+"""In lower case. A blank may be a zero that nobody wrote, but these say that the value is not known."""
 TICKS = frozenset({"x", "X", "✓", "✔"})
 """Marks of presence, in a table."""
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
@@ -27,7 +32,35 @@ _SPELLINGS = {
 }
 
 
+def cell_text(value: Any, number_format: str | None = None) -> str:
+    """A typed value as the text that a person would write."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, list | tuple | np.ndarray):
+        is_score = len(value) == 2 and all(isinstance(part, int | np.integer) for part in value)
+        return f"{value[0]}-{value[1]}" if is_score else str(value)[:200] if len(value) else ""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, datetime) and value == datetime(value.year, value.month, value.day):
+        value = value.date()
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    if type(value) is int and re.fullmatch("0+", number_format or ""):
+        return str(value).zfill(len(number_format or ""))  # Stored as 7, but shown as 007.
+    return str(value)
+
+
+def number_in(text: str) -> float:
+    """A cell's number under either decimal mark, the point first, or NaN. For evidence, not for data."""
+    return next((value for point in ".," if (value := _value(text, point)) is not None), np.nan)
+
+
+@lru_cache(maxsize=4096)
 def _value(text: str, point: str) -> float | None:
+    if not text.isascii() and re.search("[０-９]", text):
+        text = unicodedata.normalize("NFKC", text)
     if text in BLANKS:
         return np.nan
     match = _SPELLINGS[point].fullmatch(text)

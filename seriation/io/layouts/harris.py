@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import product
 
@@ -113,13 +114,32 @@ def from_lst(source: Source) -> Stratigraphy:
     site, unit = Stratigraphy(), None
     lines = source.text.split("\n")
     start = next((k + 1 for k, line in enumerate(lines[:10]) if key(line) == "name"), 0)
+    fields, unknown = [], []
     for number, line in enumerate(lines[start:], start=start + 1):
         field, colon, others = line.partition(":")
         is_field = colon and (line[0].isspace() or key(field) in _FIELDS)
         if is_field and not others.startswith(":"):
             if unit is None:
                 raise InputError(f"Line {number} of {source.name} comes before any unit's name. Put the name first.")
-            _relate(site, unit, key(field), others, f"{source.name}, line {number}", source.notes)
+            fields.append((unit, key(field), others, f"{source.name}, line {number}"))
+            unknown += [field.strip()] * (key(field) not in _FIELDS and bool(others.strip()))
         elif line.strip():
-            site.add_unit(unit := line.strip())
+            unit = line.strip()
+            fields.append((unit, "", "", ""))
+    cited = {name.strip() for _, _, others, _ in fields for name in re.split("[,;]", others)}
+    cited |= {name for cell in cited for name in cell.split()}
+    # A label may follow a unit's name, but a name may hold spaces too. The way in which others cite it tells.
+    heads = {line: re.split(r"[\s,]+", line)[0] for line, *_ in fields}
+    shared = Counter(heads.values())
+    names = {
+        line: line if line in cited or shared[head] > 1 or not (head in cited or re.search(r"\d", head)) else head
+        for line, head in heads.items()
+    }
+    for line, field, others, place in fields:
+        site.add_unit(names[line])
+        _relate(site, names[line], field, others, place, source.notes)
+    if unknown:
+        source.notes.warn(
+            f"These fields of {source.name} are not known, and were not used: {listing(dict.fromkeys(unknown))}."
+        )
     return site

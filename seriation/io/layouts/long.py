@@ -1,114 +1,147 @@
-"""Long layouts, with a row for each entry: `item, feature[, count]` and `a, b[, weight]`."""
+"""Long layouts, with a row for each entry or find: `item, feature[, count]` and `a, b[, weight]`."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from itertools import permutations
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
-from seriation.core.notes import warn
 from seriation.errors import InputError, counted, listing
 from seriation.io.formats.grid import Grid
-from seriation.io.formats.numbers import TICKS, is_number, is_text
-from seriation.io.formats.source import Hints
-from seriation.io.layouts.records import Records, key, note_lookalikes
+from seriation.io.formats.numbers import UNKNOWN, is_number
+from seriation.io.layouts.lookalikes import note_lookalikes
+from seriation.io.layouts.readings import Reading
+from seriation.io.layouts.records import Records, key
 from seriation.io.layouts.row_labels import is_called_labels
 from seriation.io.matrix import Matrix
 
-_WIDEST = 12
-_ROLES = {"long": ("item", "feature", "count"), "edges": ("a", "b", "weight")}
+ROLES = {"long": ("item", "feature", "count"), "edges": ("a", "b", "weight")}
+WIDEST = 40
 _ENDS = [("source", "target"), ("from", "to"), ("row", "col"), ("row", "column"), ("i", "j"), ("u", "v"), ("a", "b")]
+_PRECEDENCES = [("before", "after"), ("earlier", "later"), ("older", "younger"), ("below", "above")]
 _ITEMS = ("item", "grave", "site", "context", "assemblage", "sample", "unit", "tomb", "object", "id")
 _FEATURES = ("feature", "type", "artefact", "artifact", "find", "species", "taxon", "trait", "variable")
 _AMOUNTS = ("count", "weight", "value", "n", "similarity")
-_WEAKER_AMOUNTS = ("frequency", "freq", "quantity", "abundance", "number", "w")
+_WEAKER_AMOUNTS = ("frequency", "freq", "quantity", "qty", "abundance", "number", "w")
 _DISTANCE = re.compile(r".*(distance|dissimilarity).*|dist([ck]?m|mi|miles)?|km|miles")
 _NUMBERING = re.compile(r".+(id|no|nr|num|number)")
 
 
-def _amount_column(records: Records) -> int | None:
-    distances = [name for name in map(key, records.headings) if _DISTANCE.fullmatch(name)]
-    return records.find([*_AMOUNTS, *distances, *_WEAKER_AMOUNTS])
+def _named_amount(records: Records) -> int | None:
+    return records.find([*_AMOUNTS, *filter(_DISTANCE.fullmatch, records.keys), *_WEAKER_AMOUNTS])
 
 
-def _guessed_amount(records: Records, ends: tuple[int, int], meaning: str) -> int | None:
-    """The only other column of numbers, unless it numbers the rows."""
-    numeric = [
-        k
-        for k, (heading, cells) in enumerate(zip(records.headings, records.columns, strict=True))
-        if k not in ends
-        and is_number(cells[0])
-        and not is_called_labels(heading)
-        and not (_NUMBERING.fullmatch(key(heading)) and not _repeats(cells))
-    ]
-    if len(numeric) != 1:
-        return None
-    if not str(heading := records.headings[numeric[0]]).isdecimal():
-        records.notes.warn(
-            f"The column {heading!r} of {records.name} was read as {meaning}. If it is not that, leave it out "
-            "(--ignore). If it is, say so with `columns` (--columns), or call it 'count' or 'weight'."
-        )
-    return numeric[0]
-
-
-def _named_layout(records: Records) -> tuple[str, int, int] | None:
-    width = len(records.columns)
-    has_amount = width > 2 and _amount_column(records) is not None
-    stems = [name[:-1] for name in map(key, records.headings) if len(name) > 3 and name[-1] in "1a"]
+def _named_ends(records: Records) -> tuple[int, int] | None:
+    stems = [name[:-1] for name in records.keys if len(name) > 3 and name[-1] in "1a"]
     ends = records.find_pair([*_ENDS, *((stem + a, stem + b) for stem in stems for a, b in ("12", "ab"))])
-    if ends and (width == 2 or has_amount):
-        # Single letters may as well head a wide table, or be items themselves.
-        letters = [records.headings[k] for k in ends if len(key(records.headings[k])) == 1]
-        are_items = width == 2 and any(
-            (cells == letter).any() for cells in records.columns if cells.dtype == object for letter in letters
+    width = len(records.columns)
+    has_amount = width > 2 and _named_amount(records) is not None
+    if not ends or not (width == 2 or has_amount):
+        return None
+    # Single letters may as well head a wide table, or be items themselves.
+    letters = {records.headings[k] for k in ends if len(records.keys[k]) == 1}
+    are_items = width == 2 and any(letters & profile.names for profile in records.profiles)
+    is_plain = records.profiles[ends[1]].is_wordy or (width == 3 and has_amount)
+    return ends if not letters or (is_plain and not are_items) else None
+
+
+def has_long_headings(records: Records) -> bool:
+    return bool(_named_ends(records)) or None not in (records.find(_ITEMS), records.find(_FEATURES))
+
+
+def refuse_precedences(records: Records) -> None:
+    if not (pair := records.find_pair(_PRECEDENCES)):
+        return
+    first, second = (records.sample.profiles[k] for k in pair)
+    # Before and after may as well be two measurements.
+    if first.overlap(second) and (
+        first.is_wordy or (first.is_whole and not records.profiles[0].is_wordy and len(records.columns) < 4)
+    ):
+        raise InputError(
+            f"{records.name} says which items come first ({listing(records.headings[k] for k in sorted(pair))}), not "
+            "how alike they are. Give it with --constraints (in Python, read_constraints), beside a file of data. To "
+            "read it as links with no direction, pass --layout edges."
         )
-        is_plain = (
-            (has_amount or _holds_text(records.columns[ends[0]]))
-            if width <= 3
-            else _holds_text(records.columns[ends[1]])
-        )
-        if not letters or (is_plain and not are_items):
-            return "edges", *ends
-    item, feature = records.find(_ITEMS), records.find(_FEATURES)
-    if item is not None and feature is not None and (width == 2 or has_amount or _repeats(records.columns[item])):
-        return "long", item, feature
-    return None
 
 
-def _holds_text(cells: np.ndarray) -> bool:
-    return 2 * sum(is_text(cell) and cell not in TICKS for cell in cells[:200].tolist()) > len(cells[:200])
+def long_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]:
+    """A reading for each two columns that could name an entry. Roles that were `told` are kept."""
+    width, layout = len(records.columns), records.hints.layout
+    is_told = layout != "auto" or bool(told.keys() - {"item"})
+    if width < 2 or (width > WIDEST and not is_told):
+        return
+    sample = records.sample
+    ends, amount = _named_ends(sample), told.get("count", told.get("weight", _named_amount(records)))
+    named = [records.find(_ITEMS), records.find(_FEATURES)]
+    given = [told.get("item", told.get("a")), told.get("feature", told.get("b"))]
+    labels = [k for k in range(width) if k in (*(ends or ()), *named, *given) or _may_label(sample, k, amount)]
+    pairs = [pair for pair in permutations(labels, 2) if all(g in (None, k) for g, k in zip(given, pair, strict=True))]
+    layout = next((name for name, roles in ROLES.items() if layout == "auto" and told.keys() & roles[:2]), layout)
+    if is_told and not ends and None in named and given == [None, None]:
+        pairs = [(0, 1)]
+    for first, second in pairs:
+        hints = 2 * ((first, second) == ends) or (first == named[0]) + (second == named[1])
+        if first > second and not hints and given == [None, None]:
+            continue
+        if reading := _reading(sample, first, second, amount, hints, layout, is_told, len(labels)):
+            yield reading
 
 
-def _repeats(cells: np.ndarray) -> bool:
-    return len(set(cells.tolist())) < len(cells)
+def _may_label(records: Records, column: int, amount: int | None) -> bool:
+    profile = records.profiles[column]
+    if len(records.columns) <= 3 and column < 2:
+        return profile.is_wordy or profile.is_whole
+    is_code = profile.is_whole and profile.repeats and column != amount
+    return (profile.is_wordy or is_code) and len(profile.names) > 1 and "" not in profile.texts
 
 
-def long_records(grid: Grid) -> Records | None:
-    """The grid as records if it is, or is said to be, a list of entries. None if it is wide."""
-    hints, cells = grid.source.hints, grid.cells
-    if hints.layout in ("wide", "bare"):
-        return None
-    is_told = hints.layout != "auto" or bool(hints.columns.keys() - {"item"})
-    if len(cells) > 1 and cells.shape[1] < _WIDEST and hints.header is not False and cells[0, -1]:
-        records = Records.of_grid(grid)
-        if len(records) and _named_layout(records):
-            return records
-    if not is_told and (cells.shape[1] not in (2, 3) or len(cells) < 2 or hints.ignore or hints.row_labels is not None):
-        return None
-    if not is_told and not _holds_text(cells[1:, 1]):
-        if _may_list_pairs(*cells[is_text(cells[0, 1]) :, :2].T):
-            raise InputError(
-                f"Cannot tell whether {grid.source.name} lists pairs or is a table with a row for each item. "
-                "Say which with `layout` (--layout edges, long or wide)."
-            )
-        return None
-    header = hints.header
-    if header is None:
-        is_named = any(not str(name).isdecimal() for name in hints.columns.values())
-        header = is_named or (is_text(cells[0, -1]) if cells.shape[1] > 2 else has_header_over_pairs(grid))
-    return Records.of_grid(grid, header=header)
+def _reading(
+    records: Records, first: int, second: int, amount: int | None, hints: int, layout: str, is_told: bool, labels: int
+) -> Reading | None:
+    profiles, width = records.profiles, len(records.columns)
+    item, feature = profiles[first], profiles[second]
+    amount = None if amount in (first, second) else amount
+    others = [k for k in range(width) if k not in (first, second, amount)]
+    numeric = [k for k in others if profiles[k].is_numeric and not _numbers_rows(records, k)]
+    is_unique = item.pairs_with(feature) == len(records)
+    is_plain = is_told or hints == 2
+    if not is_plain and not feature.is_wordy:
+        # Codes for types look like counts, so everything else must speak for them.
+        is_alone = len(numeric) <= (amount is None) and (item.is_wordy or width <= 3) and second > first
+        if not (is_alone and is_unique and item.repeats and feature.repeats and len(records) > 4):
+            return None
+    has_block = sum((profiles[k].numbers == 0).any() or "" in profiles[k].texts for k in numeric) >= 2
+    points = 1.5 * (hints + (amount is not None)) + item.repeats + feature.repeats + (first < second)
+    points += 2 * feature.is_wordy + item.is_wordy + 2 * is_unique - min(len(numeric), 6) / 2
+    points -= 4 * (width > 3 and not item.repeats and not item.overlap(feature)) + 5 * (has_block and amount is None)
+    points += 3 * (item.is_wordy and item.overlap(feature) >= 1 / 3)
+    guess = ""
+    if amount is None and len(numeric) == 1:
+        amount = numeric[0]
+        if records.has_header and not is_told:
+            guess = f"The column {records.headings[amount]!r} of {records.name} was read as the counts or weights."
+        elif records.has_header:
+            records.notes.add(f"The column {records.headings[amount]!r} was read as the counts or weights.")
+    # In a list of finds any column might be the type, and only a heading can speak for one.
+    could_differ = not is_unique and (labels > 2 + (amount in numeric) or len(numeric) > 1) and not is_told
+    if (could_differ or not feature.is_wordy) and not is_plain:
+        guess = f"{records.name} was read as listing each {records.headings[first]}'s {records.headings[second]}."
+    is_doubtful = (could_differ and (hints < 2 or width >= 12)) or not (is_plain or feature.is_wordy or hints)
+    if layout == "auto":
+        overlap = item.overlap(feature)
+        is_named = hints == 2 and (first, second) != _named_ends(records)
+        layout = "long" if is_named or (hints < 2 and not overlap) else "edges"
+        is_doubtful |= hints < 2 and 0 < overlap < 1 / 3
+    roles = {role: k for role, k in zip(ROLES[layout], (first, second, amount), strict=True) if k is not None}
+    return Reading(points, layout, roles, guess=guess, is_doubtful=is_doubtful)
+
+
+def _numbers_rows(records: Records, column: int) -> bool:
+    is_numbering = _NUMBERING.fullmatch(records.keys[column]) and not records.profiles[column].repeats
+    return bool(is_numbering) or (records.has_header and is_called_labels(records.headings[column]))
 
 
 def has_header_over_pairs(grid: Grid) -> bool:
@@ -124,75 +157,31 @@ def has_header_over_pairs(grid: Grid) -> bool:
     )
 
 
-def _may_list_pairs(first: np.ndarray, second: np.ndarray) -> bool:
-    """Columns of numbers may be the ends of edges, if each repeats but no pair of them does."""
-    are_whole = len(first) > 4 and all(str(cell).isdecimal() for cell in second)
-    return (
-        are_whole and _repeats(first) and _repeats(second) and len(set(zip(first, second, strict=True))) == len(first)
-    )
-
-
-def matrix_from_frame_if_long(frame: pd.DataFrame) -> Matrix | None:
-    if not len(frame) or frame.shape[1] >= _WIDEST or frame.index.dtype.kind != "i" or "seriation" in frame.attrs:
-        return None
-    records = Records.of_frame(frame)
-    is_narrow = len(records.columns) in (2, 3)
-    if _named_layout(records) or (is_narrow and all(map(_holds_text, records.columns[:2]))):
-        return matrix_from_records(records, Hints())
-    if is_narrow and isinstance(records.headings[0], str) and _may_list_pairs(*records.columns[:2]):
-        warn(
-            "This DataFrame was read as a table with a row for each item. If it lists pairs, call its columns "
-            "item, feature and count, or a, b and weight."
-        )
-    return None
-
-
-def matrix_from_records(records: Records, hints: Hints) -> Matrix:
-    if not len(records) or len(records.columns) < 2:
-        raise InputError(f"{records.name} needs rows with two labels each. Check its layout and delimiter.")
-    records = records.without_totals()
-    chosen = records.chosen(hints.columns, [*_ROLES["long"], *_ROLES["edges"]])
-    layout, first, second = _named_layout(records) or ("", 0, 1)
-    layout = next((name for name, roles in _ROLES.items() if chosen.keys() & roles[:2]), layout)
-    first, second = chosen.get("item", chosen.get("a", first)), chosen.get("feature", chosen.get("b", second))
-    layout = hints.layout if hints.layout != "auto" else layout or _layout_by_overlap(records, first, second)
-    amount = chosen.get("count", chosen.get("weight", _amount_column(records)))
-    if amount is None:
-        meaning = "the counts" if layout == "long" else "similarities, larger for more alike"
-        amount = _guessed_amount(records, (first, second), meaning)
-    used = [records.headings[k] for k in (first, second, amount) if k is not None]
-
-    if layout == "long":
+def long_matrix(records: Records, reading: Reading) -> Matrix:
+    first, second, amount = (reading.roles.get(role) for role in ROLES[reading.layout])
+    assert first is not None and second is not None
+    values = np.ones(len(records)) if amount is None else records.numbers(amount, UNKNOWN)
+    others = None
+    if reading.layout == "long":
         (rows, (a,)), (columns, (b,)) = records.encode(first), records.encode(second)
-        values = records.amounts(amount)
+        records.require_counts(amount, np.nan_to_num(values))
+        others = records.others(rows, a)
+        note_lookalikes(columns, records.notes)
     else:
         rows, (a, b) = records.encode(first, second)
-        columns, values = rows, records.amounts(None) if amount is None else records.numbers(amount)
-        if np.isnan(values).any():
-            raise InputError(f"There is no weight in {records.place(int(np.isnan(values).argmax()))}. Fill it in.")
-    records.note_unused()
+        columns = rows
+    records.close(reading.roles)
     note_lookalikes(rows, records.notes)
     entries = sparse.csr_array((values, (a, b)), shape=(len(rows), len(columns)))
     if repeats := len(records) - entries.nnz:
         records.notes.add(f"{counted(repeats, 'row')} repeated an earlier pair, and the amounts were added up.")
-    entries.eliminate_zeros()
     kind = "table"
-    if layout == "edges":
+    if reading.layout == "edges":
+        kind = "distances" if amount is not None and _DISTANCE.fullmatch(key(records.headings[amount])) else "graph"
         # A pair listed both ways counts once. If the two disagree, the check of symmetry will say so.
         entries = sparse.csr_array(entries + entries.T - entries.T * (entries != 0))
-        kind = "distances" if amount is not None and _DISTANCE.fullmatch(key(records.headings[amount])) else "graph"
-    summary = f"{counted(len(records), 'edge' if layout == 'edges' else 'row')} from the columns {listing(used)}"
-    return Matrix(entries, rows, columns, kind, records.name, summary=summary, notes=records.notes)
-
-
-def _layout_by_overlap(records: Records, first: int, second: int) -> str:
-    left, right = (set(records.columns[k].tolist()) for k in (first, second))
-    if left.isdisjoint(right):
-        return "long"
-    if 3 * len(left & right) >= min(len(left), len(right)):
-        return "edges"
-    raise InputError(
-        f"Cannot tell whether {records.name} pairs items with items or with features: only "
-        f"{listing(sorted(map(str, left & right)))} are in both columns. "
-        "Say which with `layout` (--layout edges or long)."
-    )
+    entries.eliminate_zeros()
+    used = listing(records.headings[k] for k in reading.roles.values())
+    summary = f"{counted(len(records), 'row' if kind == 'table' else 'edge')} from the columns {used}"
+    details = {"summary": summary, "notes": records.notes, "others": others, "account": records.account}
+    return Matrix(entries, rows, columns, kind, records.name, **details)  # type: ignore[arg-type]

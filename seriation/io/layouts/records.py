@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,23 @@ from constraints.rules import Floats, Ints
 from seriation.core.notes import Notes
 from seriation.errors import InputError, counted, listing, require_choice
 from seriation.io.formats.grid import Grid
-from seriation.io.formats.numbers import is_number, to_numbers
+from seriation.io.formats.numbers import BLANKS, cell_text, is_number, to_numbers
+from seriation.io.hints import Account, Hints
+from seriation.io.layouts.profile import Profile
+from seriation.io.matrix import label_index
 
+_SAMPLE_BLOCKS, _SAMPLE_ROWS = 6, 500
 _TOTALS = re.compile(r"(grand|row|col|column)?(totals?|sums?)|summe|gesamt|totale|totaal|somme|suma|σ")
 
 
 def key(heading: Any) -> str:
     """A heading without its letter case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", str(heading).casefold())
+
+
+def words(heading: Any) -> list[str]:
+    """A heading's words and numbers, in lower case: homeScore_2 has three."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)).casefold())
 
 
 def names_total(label: Any) -> bool:
@@ -42,31 +51,41 @@ class Records:
     lines: Any
     notes: Notes = field(default_factory=Notes)
     is_file: bool = False
-    decimal: str | None = None
+    hints: Hints = field(default_factory=Hints)
     delimiter: str | None = ","
+    has_header: bool = True
+    account: Account = field(default_factory=Account)
     used: set[int] = field(default_factory=set)
+    ignored: list[tuple[Hashable, Any]] = field(default_factory=list)
 
     @classmethod
     def of_grid(cls, grid: Grid, *, header: bool = True) -> Records:
         """Without a header, the columns are called 1, 2, 3 and so on."""
-        source = grid.source
+        source, hints = grid.source, grid.source.hints
         headings = grid.cells[0].tolist() if header else [str(k + 1) for k in range(grid.cells.shape[1])]
         if header:
-            repeats = np.flatnonzero(grid.cells[:, -1] == headings[-1])
+            repeats = np.flatnonzero(grid.cells[:, 0] == headings[0])
             repeats = repeats[(grid.cells[repeats] == grid.cells[0]).all(axis=1)]
             if len(repeats) > 1:
                 source.notes.add(f"Skipped {counted(len(repeats) - 1, 'repeat')} of the header in {source.name}.")
-            grid = grid.rows(np.delete(np.arange(len(grid.cells)), repeats))
-            if not headings[-1] and len(grid.cells) and not (grid.cells[:, -1] != "").all():
-                raise InputError(
-                    f"Line {grid.lines[(grid.cells[:, -1] != '').argmax()]} of {source.name} has more cells than "
-                    "the header. Put quotes around any label that holds the delimiter, or name the column."
-                )
+            grid = grid.rows(np.delete(np.arange(len(grid.cells)), repeats) if len(repeats) > 1 else slice(1, None))
+            if not headings[-1] and len(grid.cells):
+                headings = _over_longer_rows(headings, grid)
+        source.account.options["header"] = header
         columns = list(grid.cells.T)
         records = cls(
-            source.name, headings, columns, grid.lines, source.notes, True, source.hints.decimal, grid.delimiter
+            source.name,
+            headings,
+            columns,
+            grid.lines,
+            source.notes,
+            True,
+            hints,
+            grid.delimiter,
+            header,
+            source.account,
         )
-        return records.without(source.hints.ignore)
+        return records._where(hints.where)._with_aliases(hints.aliases)._without(hints.ignore)
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> Records:
@@ -80,21 +99,43 @@ class Records:
             frame.columns.tolist(),
             arrays,
             frame.index.tolist() if frame.index.dtype == object else frame.index,
+            has_header=any(isinstance(heading, str) for heading in frame.columns),
         )
 
     def __len__(self) -> int:
         return len(self.lines)
 
+    @cached_property
+    def keys(self) -> list[str]:
+        return [key(heading) for heading in self.headings]
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        return [Profile(cells) for cells in self.columns]
+
+    @cached_property
+    def sample(self) -> Records:
+        """Enough rows to judge a layout by, in runs from all parts of the file."""
+        if len(self) <= _SAMPLE_BLOCKS * _SAMPLE_ROWS:
+            return self
+        starts = np.linspace(0, len(self) - _SAMPLE_ROWS, _SAMPLE_BLOCKS).astype(int)
+        return self.rows((starts[:, None] + np.arange(_SAMPLE_ROWS)).ravel())
+
+    def rows(self, keep: Any) -> Records:
+        lines = self.lines if self.is_file else pd.Index(self.lines, tupleize_cols=False)
+        ignored = [(heading, cells[keep]) for heading, cells in self.ignored]
+        return replace(self, columns=[cells[keep] for cells in self.columns], lines=lines[keep], ignored=ignored)
+
     def without_totals(self) -> Records:
         """Without a last row that is called a total, leaves a cell blank, and holds the sums of the others."""
         last = [column[-1] for column in self.columns] if len(self) > 1 else []
-        if not any(map(names_total, last)) or not any(cell in ("", None) for cell in last):
+        if not any(map(names_total, last)) or all(map(cell_text, last)):
             return self
         for values in (replace(self, used=set()).numbers(k) for k, cell in enumerate(last) if is_number(cell)):
             if not np.isclose(np.nansum(values[:-1]), values[-1]):
                 return self
         self.notes.add(f"Dropped {self.place(-1)}, which holds the sums of the others.")
-        return replace(self, columns=[column[:-1] for column in self.columns], lines=self.lines[:-1])
+        return self.rows(slice(-1))
 
     def place(self, row: int) -> str:
         return f"{'line' if self.is_file else 'row'} {self.lines[row]} of {self.name}"
@@ -105,35 +146,69 @@ class Records:
 
     def find(self, names: Iterable[str]) -> int | None:
         """The column called by the earliest of these names that any has."""
-        keys = [key(heading) for heading in self.headings]
         for name in names:
-            if keys.count(name) > 1:
-                raise InputError(f"Several columns of {self.name} are called {name!r}. Rename all but one.")
-            if name in keys:
-                return keys.index(name)
+            if self.keys.count(name) > 1:
+                raise InputError(
+                    f"Several columns of {self.name} are called {name!r}. Give their roles by number, from 1 "
+                    "(--columns), or leave one out (--ignore)."
+                )
+            if name in self.keys:
+                return self.keys.index(name)
         return None
 
     def find_pair(self, pairs: Iterable[tuple[str, str]]) -> tuple[int, int] | None:
-        keys = {key(heading) for heading in self.headings}
-        for names in pairs:
-            if keys.issuperset(names):
-                first, second = (self.find([name]) for name in names)
-                assert first is not None and second is not None
-                return first, second
+        for first, second in pairs:
+            if first in self.keys and second in self.keys:
+                return self.keys.index(first), self.keys.index(second)
         return None
 
+    def matching(self, name: Any) -> list[int]:
+        """The columns that the user may mean: by heading, or by number from 1."""
+        found = [k for k, heading in enumerate(self.headings) if heading == name]
+        found = found or [k for k, heading in enumerate(self.keys) if heading == key(name)]
+        is_number = str(name).isdecimal() and 1 <= int(name) <= len(self.columns)
+        return found or ([int(name) - 1] if is_number else [])
+
+    def column(self, name: Any, among: Collection[int] = ()) -> int:
+        """Of several with one heading, the first that is not `among` those taken."""
+        if not (found := self.matching(name)):
+            raise InputError(f"There is no column {name!r} in {self.name}, which has {listing(self.headings, 25)}.")
+        return next((k for k in found if k not in among), found[0])
+
     def chosen(self, columns: Mapping[str, Any], roles: Collection[str]) -> dict[str, int]:
-        """The columns to which the user gave roles, by heading or by number from 1."""
-        found = {}
+        """The columns to which the user gave roles."""
+        found: dict[str, int] = {}
         for role, name in columns.items():
             require_choice("column role", role, roles)
-            column = self.headings.index(name) if name in self.headings else self.find([key(name)])
-            if column is None and str(name).isdecimal() and 1 <= int(name) <= len(self.columns):
-                column = int(name) - 1
-            if column is None:
-                raise InputError(f"There is no column {name!r} in {self.name}, which has {listing(self.headings, 25)}.")
+            if (column := self.column(name, found.values())) in found.values():
+                raise InputError(f"The column {name!r} of {self.name} was given two roles. Give each its own.")
             found[role] = column
         return found
+
+    def span(self, names: Any) -> list[int]:
+        """The columns in a list or a range, such as "jar:cup", "3-7" or ["jar", "lamp:cup"]."""
+        if isinstance(names, slice):
+            first, last = (None if end is None else self.column(end) for end in (names.start, names.stop))
+            return list(range(first or 0, len(self.columns) if last is None else last + 1))
+        if not isinstance(names, str | int):
+            return list(dict.fromkeys(k for name in names for k in self.span(name)))
+        if found := [k for k, heading in enumerate(self.headings) if heading == names]:
+            return found
+        if "," in str(names):
+            return self.span([part.strip() for part in str(names).split(",")])
+        ends = re.fullmatch(r"(.*?)(?::|\.\.)(.*)", str(names)) or re.fullmatch(r"(\d+)-(\d+)", str(names))
+        return self.span(slice(ends[1].strip() or None, ends[2].strip() or None)) if ends else [self.column(names)]
+
+    def called(self, column: int) -> str:
+        """What to call a column in an option."""
+        heading = str(self.headings[column])
+        is_usable = self.matching(heading) == [column] and heading and not re.search(r"[,=:]|\.\.", heading)
+        return heading if is_usable else str(column + 1)
+
+    def spanned(self, columns: Sequence[int]) -> list[str]:
+        """The reverse of `span`."""
+        runs = np.split(np.array(columns), np.flatnonzero(np.diff(columns) != 1) + 1) if len(columns) else []
+        return [":".join(map(self.called, dict.fromkeys((int(run[0]), int(run[-1]))))) for run in runs]
 
     def cells(self, column: int) -> Any:
         self.used.add(column)
@@ -149,6 +224,33 @@ class Records:
         if names := [str(self.headings[k]) or "(no heading)" for k in self.unused()]:
             self.notes.add(f"These columns of {self.name} were not used: {listing(names, 10)}.")
 
+    def close(self, roles: Mapping[str, int], block: Sequence[int] = (), meaning: str = "") -> None:
+        """Say what became of each column, and of the aliases."""
+        role_of = {k: role.lstrip("_") for role, k in roles.items()} | dict.fromkeys(block, meaning)
+        self.used.update(role_of)
+        if not block:
+            self.note_unused()
+        parts = [
+            (heading, role_of.get(k, "read" if k in self.used else "not used"), cells)
+            for k, (heading, cells) in enumerate(zip(self.headings, self.columns, strict=True))
+        ]
+        parts += [(heading, "ignored", cells) for heading, cells in self.ignored]
+        if self.is_file:
+            self.account.columns = [(str(heading), role, cells[:3].tolist()) for heading, role, cells in parts]
+
+    def others(self, labels: Sequence[Hashable], item: Ints | None = None) -> pd.DataFrame | None:
+        """What the unused and ignored columns say of each item. With several rows to an `item`, those that agree."""
+        kept = {}
+        for heading, cells in [*((self.headings[k], self.columns[k]) for k in self.unused()), *self.ignored]:
+            if item is not None:
+                codes, first = Profile(cells).codes, np.unique(item, return_index=True)[1]
+                if (codes != codes[first][item]).any():
+                    continue
+                cells = cells[first]
+            name = str(heading) or "(no heading)"
+            kept[name + " (2)" * (name in kept)] = cells
+        return pd.DataFrame(kept, index=label_index(labels)) if kept else None
+
     def is_blank(self, column: int) -> Any:
         cells = self.columns[column]
         return pd.isna(cells) | (cells == "") if cells.dtype == object else np.zeros(len(cells), dtype=bool)
@@ -159,38 +261,76 @@ class Records:
         def place(row: int) -> str:
             return f"column {self.headings[column]!r}, {self.place(row)}"
 
+        spelled = dict.fromkeys(blanks, "") | self.codes
         values = to_numbers(
-            self.cells(column), place, decimal=self.decimal, delimiter=self.delimiter, spelled=dict.fromkeys(blanks, "")
+            self.cells(column), place, decimal=self.hints.decimal, delimiter=self.delimiter, spelled=spelled
         )
         if np.isinf(values).any():
             raise InputError(f"The number in {place(int(np.isinf(values).argmax()))} is infinite. Correct it.")
         return values
+
+    @cached_property
+    def codes(self) -> dict[str, str]:
+        """The user's symbols, in lower case, and what each stands for."""
+        return {cell_text(symbol).lower(): cell_text(meaning) for symbol, meaning in self.hints.codes.items()}
 
     def amounts(self, column: int | None, *, blank: float = np.nan) -> Floats:
         """A column of counts, none negative, and none blank unless that has a value. With no column, all are 1."""
         if column is None:
             return np.ones(len(self))
         values = np.nan_to_num(self.numbers(column), nan=blank)
-        if not (values >= 0).all():
+        self.require_counts(column, values)
+        return values
+
+    def require_counts(self, column: int | None, values: Floats) -> None:
+        if column is not None and not (values >= 0).all():
             row = int((values >= 0).argmin())
             raise InputError(
                 f"Column {self.headings[column]!r} must hold a count of 0 or more, but {self.place(row)} has "
                 f"{self.columns[column][row]!r}. Correct it."
             )
-        return values
 
     def labels(self, column: int) -> list[Hashable]:
         """A column in which no cell may be blank."""
         labels, (numbers,) = self.encode(column)
         return [labels[number] for number in numbers.tolist()]
 
-    def without(self, names: Iterable[Any]) -> Records:
-        """Without the columns that the user asked to ignore."""
-        ignored = {self.chosen({"ignore": name}, ["ignore"])["ignore"] for name in names}
-        kept = [k for k in range(len(self.columns)) if k not in ignored]
+    def _without(self, names: Iterable[Any]) -> Records:
+        gone = sorted({k for name in names for k in self.matching(name) or [self.column(name)]})
+        kept = [k for k in range(len(self.columns)) if k not in gone]
         if not kept:
             raise InputError(f"Every column of {self.name} is ignored. Keep those that hold the data.")
-        return replace(self, headings=[self.headings[k] for k in kept], columns=[self.columns[k] for k in kept])
+        headings, columns = [self.headings[k] for k in kept], [self.columns[k] for k in kept]
+        return replace(
+            self, headings=headings, columns=columns, ignored=[(self.headings[k], self.columns[k]) for k in gone]
+        )
+
+    def _where(self, wanted: Mapping[str, Any]) -> Records:
+        keep = np.ones(len(self), dtype=bool)
+        for name, values in wanted.items():
+            profile = self.profiles[self.column(name)]
+            texts = set(map(cell_text, values if isinstance(values, list | tuple | set | range) else [values]))
+            keep &= profile.each(lambda text, texts=texts: text in texts or text.removesuffix(".0") in texts) > 0
+            if not keep.any():
+                raise InputError(
+                    f"No row of {self.name} is left with {name} = {listing(sorted(texts))}. "
+                    f"That column holds {listing(profile.texts, 10)}."
+                )
+        if not wanted:
+            return self
+        self.notes.add(f"Kept {keep.sum():,} of {counted(len(self), 'row')}, by {listing(wanted)}.")
+        return self.rows(keep)
+
+    def _with_aliases(self, aliases: Mapping[Any, Any]) -> Records:
+        """A name is replaced wherever it stands. One that is a number is left to `encode`, as it may be a count too."""
+        if not aliases:
+            return self
+        names = {cell_text(old): cell_text(new) for old, new in aliases.items()}
+        if absent := names.keys() - set(self.headings).union(*(profile.texts for profile in self.profiles)):
+            self.notes.warn(f"These aliases match no name in {self.name}: {listing(sorted(absent))}.")
+        names = {old: new for old, new in names.items() if not is_number(old) and old not in BLANKS}
+        columns = [np.array([names.get(t, t) for t in p.texts], dtype=object)[p.codes] for p in self.profiles]
+        return replace(self, columns=columns, headings=[names.get(str(heading), heading) for heading in self.headings])
 
     def encode(self, *columns: int) -> tuple[list[Hashable], list[Ints]]:
         """The labels in these columns, in order of appearance, and each column as numbers into that list."""
@@ -198,7 +338,7 @@ class Records:
             if (blank := self.is_blank(column)).any():
                 raise InputError(
                     f"Column {self.headings[column]!r} has no label in {self.place(int(blank.argmax()))}. "
-                    "Fill it in, or remove the row."
+                    "Fill it in, remove the row, or choose other `columns` (--columns)."
                 )
         parts = [self.cells(column) for column in columns]
         cells = np.empty((len(self), len(parts)), parts[0].dtype if len({p.dtype for p in parts}) == 1 else object)
@@ -208,15 +348,21 @@ class Records:
             codes, labels = pd.factorize(cells.ravel())
         except TypeError:
             raise InputError(f"A label in {self.name} is not hashable. Use text or numbers.") from None
+        if numeric := {cell_text(old): cell_text(new) for old, new in self.hints.aliases.items() if is_number(old)}:
+            merged, labels = pd.factorize(np.array([numeric.get(label, label) for label in labels], dtype=object))
+            codes = merged[codes]
         return labels.tolist(), list(codes.reshape(cells.shape).T.astype(np.int64, order="C"))
 
 
-def note_lookalikes(labels: Iterable[Hashable], notes: Notes) -> None:
-    """Labels that differ only in letter case, spacing or a full stop are kept apart, but are probably one item."""
-    seen: dict[str, str] = {}
-    for label in labels:
-        if isinstance(label, str) and len(label) > 2:
-            other = seen.setdefault("".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip("."), label)
-            if other != label:
-                notes.warn(f"{other!r} and {label!r} were kept as two items. If they are one, spell them alike.")
-                return
+def _over_longer_rows(headings: list[str], grid: Grid) -> list[str]:
+    """R writes no heading above its row names, so each heading belongs one column to the right."""
+    first, last = Profile(grid.cells[:, 0]), grid.cells[:, -1]
+    if (last != "").all():
+        is_shifted = headings[0] and (first.numbers_rows or (all(map(is_number, last[:200])) or "NA" in last[:200]))
+        return ["", *headings[:-1]] if is_shifted else headings
+    if headings.count("") == 1 and grid.source.has_ragged_rows:
+        raise InputError(
+            f"Line {grid.lines[(last != '').argmax()]} of {grid.source.name} has more cells than the header. "
+            "Put quotes around any label that holds the delimiter, or name the column."
+        )
+    return headings

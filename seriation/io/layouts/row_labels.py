@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from seriation.errors import listing_at
-from seriation.io.formats.numbers import TICKS, is_text
+from seriation.io.formats.numbers import TICKS, UNKNOWN, is_text
 from seriation.io.layouts.records import Records, key
 
 _NAMES_ROWS = re.compile(
@@ -36,8 +36,8 @@ def is_run(cells: Sequence[str], least: int) -> bool:
 class Columns:
     """Judges the columns of a file or a DataFrame alike, from their headings and their cells as text."""
 
-    def __init__(self, records: Records, has_header: bool) -> None:
-        self.records, self.has_header = records, has_header
+    def __init__(self, records: Records) -> None:
+        self.records, self.has_header = records, records.has_header
         self.text = cache(self._text)
 
     def _text(self, column: int) -> list[str]:
@@ -47,8 +47,12 @@ class Columns:
     def _is_wordy(self, column: int) -> bool:
         if self.records.columns[column].dtype != object:
             return False
-        cells = list(filter(None, self.text(column)))
-        return bool(cells) and all(is_text(c) and c not in TICKS and not _FAILED_NUMBER.fullmatch(c) for c in cells)
+        cells = [c for c in self.records.profiles[column].names if c.lower() not in UNKNOWN]
+        cells = [self.records.codes.get(c.lower(), c) for c in cells] if self.records.codes else cells
+        words = [c for c in cells if is_text(c) and c not in TICKS and not _FAILED_NUMBER.fullmatch(c)]
+        # Marks such as + and . are codes for amounts. A few numbers among many names are names too.
+        is_marks = all(len(word) == 1 for word in words) and not "".join(words).isalnum()
+        return not is_marks and (len(words) == len(cells) or len(words) >= max(3, 0.6 * len(cells)))
 
     def _is_distinct(self, column: int) -> bool:
         return len(set(self.text(column)) - {""}) == len(self.records)
@@ -61,7 +65,12 @@ class Columns:
         rest = range(1, len(self.records.columns)) if self.has_header else ()
         better = next((k for k in rest if (self._is_named(k) or self._is_wordy(k)) and self._is_distinct(k)), None)
         is_row_number = key(self.records.headings[0]) in ("", "unnamed0") and is_run(self.text(0), 2)
-        if better is not None and (is_row_number or not (self._is_named(0) or any(map(is_text, self.text(0))))):
+        is_grouping = "" in self.text(0) or self.records.profiles[0].distinctness <= 0.5
+        if better is None and is_grouping:
+            nearly = (k for k in rest if self._is_wordy(k) and self.records.profiles[k].distinctness > 0.9)
+            better = next(nearly, None)
+        is_data = not (self._is_named(0) or any(map(is_text, self.text(0))))
+        if better is not None and (is_row_number or is_grouping or is_data):
             return better
         return 0 if self._first_names_rows() else None
 
@@ -76,7 +85,7 @@ class Columns:
             for k in others
             if self._is_wordy(k) or (self._is_named(k) and (can_tell or k == 0) and self._is_distinct(k))
         ]
-        if 2 * len(extra) > len(others):
+        if len(others) - len(extra) < min(3, len(extra)):
             return others  # Too many to be remarks: the error for a cell that is no number will name one.
         if extra:
             names = listing_at([str(heading) or "(no heading)" for heading in self.records.headings], extra)

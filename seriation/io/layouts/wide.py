@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import replace
 from typing import Any
 
@@ -10,66 +11,156 @@ import pandas as pd
 
 from constraints.rules import Floats
 from seriation.core.notes import Notes
-from seriation.errors import InputError
+from seriation.errors import InputError, counted, listing_at
 from seriation.io.formats.grid import Grid
-from seriation.io.formats.numbers import TICKS, is_number, is_text, to_numbers
-from seriation.io.layouts.records import Records
+from seriation.io.formats.numbers import TICKS, UNKNOWN, is_number, is_text, to_numbers
+from seriation.io.hints import as_flags
+from seriation.io.layouts.duplicates import without_duplicates
+from seriation.io.layouts.lookalikes import note_lookalikes
+from seriation.io.layouts.readings import Reading
+from seriation.io.layouts.records import Records, names_total
 from seriation.io.layouts.row_labels import Columns, is_called_labels
+from seriation.io.layouts.strangers import strangers
 from seriation.io.layouts.totals import without_totals
-from seriation.io.matrix import Matrix, numeric
+from seriation.io.matrix import Matrix, label_index, numeric, writes_no_zeros
 
 
-def matrix_from_grid(grid: Grid) -> Matrix:
-    source, hints = grid.source, grid.source.hints
-    is_bare = hints.layout == "bare"
-    header = hints.header if hints.header is not None else not is_bare and _has_header(grid)
-    cells = grid.cells
-    if header and len(cells) > 1 and cells[0, 0] and not cells[0, -1] and all(map(is_number, cells[1:, -1])):
-        cells = cells.copy()  # R writes no heading above the labels.
-        cells[0] = np.roll(cells[0], 1)
-    records = Records.of_grid(replace(grid, cells=cells), header=header)
+def wide_records(grid: Grid) -> Records:
+    hints = grid.source.hints
+    header = hints.header if hints.header is not None else hints.layout != "bare" and _has_header(grid)
+    return Records.of_grid(grid, header=header)
+
+
+def wide_reading(records: Records) -> Reading:
+    """The evidence for a row to each item: a column that names them, and a block of numbers beside it."""
+    profiles = records.sample.profiles[:60]
+    numeric = sum(profile.is_numeric for profile in profiles)
+    naming = [
+        2.0 if profile.numbers_rows and not records.keys[k] else 4 * profile.distinctness**2
+        for k, profile in enumerate(profiles)
+        if k == 0 or profile.is_wordy or is_called_labels(records.headings[k])
+    ]
+    remarks = min(3, max(0, sum(profile.is_wordy for profile in profiles) - 1))
+    return Reading(max(naming) + min(numeric - 1, 7) - remarks if numeric else -np.inf, "wide")
+
+
+def wide_matrix(records: Records, *, may_hold_strangers: bool = True) -> Matrix:
+    hints, header = records.hints, records.has_header
     if not len(records):
-        raise InputError(f"{source.name} has a header but no rows. Give a file that holds the data.")
-    columns = Columns(records, header)
+        raise InputError(f"{records.name} has a header but no rows. Give a file that holds the data.")
+    columns = Columns(records)
+    told = None if hints.features is None else records.span(hints.features)
     label = records.chosen(hints.columns, ["item"]).get("item", 0 if hints.row_labels else None)
-    if label is None and hints.row_labels is None and not is_bare:
-        label = columns.label_column()
-    data = columns.data_columns(label) if hints.row_labels is not False else list(range(len(records.columns)))
+    if label is None and hints.row_labels is None and hints.layout != "bare":
+        label = columns.label_column() if told is None or 0 not in told else _label_beside(records, told)
+    if told is not None:
+        data = [k for k in told if k != label]
+    else:
+        data = columns.data_columns(label) if hints.row_labels is not False else list(range(len(records.columns)))
+        data = sorted(set(data) - set(map(records.column, hints.where)))
     if not data:
-        raise InputError(f"{source.name} has no column of numbers. Check its `delimiter` (--delimiter).")
+        raise InputError(f"{records.name} has no column of numbers. Check its `delimiter` (--delimiter).")
     if header and "" in (headings := [records.headings[k] for k in data]):
-        raise InputError(f"Column {data[headings.index('')] + 1} of {source.name} has no heading. Give it one.")
+        column = data[headings.index("")] + 1
+        raise InputError(f"Column {column} of {records.name} has no heading. Give it one, or pass --ignore {column}.")
     rows = None if label is None else records.labels(label)
+    values, has_blanks = _numbers(records, data, rows)
+    if may_hold_strangers and header and told is None and hints.row_labels is not False and not hints.transpose:
+        names = label is None and hints.row_labels is None and records.profiles[0].distinctness == 1
+        kept, is_label = _in_block(values, headings, rows, records, data, first_may_name=names and data[0] == 0)
+        if is_label:
+            label, rows = 0, records.labels(0)
+        values, data = values[:, kept], [data[k] for k in kept]
+    roles = {} if label is None else {"item": label}
+    records.close(roles, data, "feature")
+    settled = Reading(0, "wide", roles, tuple(data) if header else ()).options(records)
+    records.account.options.update(settled | ({} if roles else {"row_labels": False}))
+    others = records.others(range(len(records)))
+    values, rows, first = without_duplicates(values, rows, hints.duplicates, "row", records.notes)
+    across = [records.headings[k] for k in data] if header else None
+    sideways, across, _ = without_duplicates(values.T, across, hints.duplicates, "column", records.notes)
+    note_lookalikes(rows or (), records.notes)
     corner = str(records.headings[label]) if header and label is not None else None
     summary = f"labels from {f'the column {corner!r}' if corner else 'the first column'}" if rows else ""
     matrix = Matrix(
-        numeric(_numbers(records, data, rows), source.name),
+        numeric(sideways.T, records.name),
         rows,
-        headings if header else None,
-        source=source.name,
-        has_blanks=True,
-        corner=corner or None,
-        summary=summary or ("" if header else "no labels, so the items are numbered from 0"),
-        notes=source.notes,
+        across,
+        records.account.kind,
+        records.name,
+        has_blanks,
+        corner or None,
+        summary or ("" if header else "no labels, so the items are numbered from 0"),
+        records.notes,
+        others if others is None or rows is None else others.iloc[first].set_axis(label_index(rows)),
+        records.account,
     )
     return without_totals(matrix)
 
 
-def _numbers(records: Records, data: list[int], rows: Any) -> Floats:
+def _label_beside(records: Records, features: list[int]) -> int | None:
+    others = (k for k in range(len(records.columns)) if k not in features)
+    return next((k for k in others if records.profiles[k].distinctness == 1), None)
+
+
+def _in_block(
+    values: Floats, headings: list[Any], rows: Any, records: Records, data: list[int], *, first_may_name: bool = False
+) -> tuple[list[int], bool]:
+    """Which of the `data` columns are features, and whether the first names the rows instead."""
+    is_square = len(headings) == len(values) and (rows is None or set(map(str, rows)) == set(map(str, headings)))
+    items = values[:-1] if rows and names_total(rows[-1]) else values
+    sure, unsure = ([], []) if is_square else strangers(items, headings)
+    kept = [k for k in range(len(headings)) if k not in sure]
+    is_label = first_may_name and 0 in sure
+    if records.is_file:
+        option = as_flags({"features": records.spanned([data[k] for k in kept if k not in unsure])})
+        remedy = f"To choose the columns yourself, give `features`, as in {option}"
+    else:
+        remedy = "To use exactly the columns that you choose, pass their values as an array, with `labels`."
+    if is_label:
+        records.notes.warn(f"The first column, {headings[0]!r}, holds numbers and was read as labels. {remedy}")
+    if left_out := sure[is_label:]:
+        records.notes.warn(
+            "These columns do not behave like the counts or shares beside them, and were left out: "
+            f"{listing_at(headings, left_out)}. {remedy}"
+        )
+    if unsure:
+        records.notes.warn(
+            f"These columns were used as features, but may be dates or places: {listing_at(headings, unsure)}. {remedy}"
+        )
+    return kept, is_label
+
+
+def _numbers(records: Records, data: list[int], rows: Any) -> tuple[Floats, bool]:
+    """The block, and whether its NaNs are blanks. If some cells say that they are not known, NaN is kept for those."""
+
     def place(cell: int) -> str:
         row, column = divmod(cell, len(data))
         name = f" ({rows[row]!r})" if rows and rows[row] != records.lines[row] else ""
         return f"column {records.headings[data[column]]!r}, {records.place(row)}{name}"
 
     block = np.column_stack([records.columns[k] for k in data])
-    remedy = "Correct it, or leave its column out" + (" with `ignore` (--ignore)." if records.is_file else ".")
+    remedy = "Correct it, or leave its column out."
+    if records.is_file:
+        remedy = (
+            "If it is a symbol, give its value with `codes`, as in --codes '+=0.5,r=0.1,.=0'. "
+            "Otherwise correct it, or leave its column out with `ignore` (--ignore)."
+        )
     # Ticks down the diagonal, and only there, cross out an item against itself.
-    is_crossed_out = block.dtype == object and len(data) > 2 and TICKS.issuperset(block.diagonal())
-    is_crossed_out = is_crossed_out and sum(cell in TICKS for cell in block.ravel()) == len(block)
-    spelled = dict.fromkeys(TICKS, "" if is_crossed_out else "1")
-    return to_numbers(
-        block, place, decimal=records.decimal, delimiter=records.delimiter, spelled=spelled, remedy=remedy
-    )
+    is_crossed_out = block.dtype == object and len(data) > 2 and TICKS.issuperset(map(str, block.diagonal()))
+    is_crossed_out = is_crossed_out and sum(str(cell) in TICKS for cell in block.ravel()) == len(block)
+    spelled = dict.fromkeys(UNKNOWN, "") | dict.fromkeys(TICKS, "" if is_crossed_out else "1") | records.codes
+    options = {"decimal": records.hints.decimal, "delimiter": records.delimiter}
+    values = to_numbers(block, place, spelled=spelled, remedy=remedy, **options)
+    is_unknown = np.isnan(values)
+    is_unknown[is_unknown] = [str(cell).lower() in UNKNOWN for cell in block[is_unknown].tolist()]
+    is_square = len(block) == len(data) and (rows is None or set(rows) == {records.headings[k] for k in data})
+    if is_square:
+        np.fill_diagonal(is_unknown, False)
+    elif is_unknown.any() and (blank := np.isnan(values) & ~is_unknown).any():
+        records.notes.add(f"{counted(blank.sum(), 'blank cell')} of the table read as 0.")
+        values[blank] = 0
+    return values, not is_unknown.any()
 
 
 def _has_header(grid: Grid) -> bool:
@@ -97,11 +188,12 @@ def _has_header(grid: Grid) -> bool:
 
 def wide_from_frame(frame: pd.DataFrame) -> Matrix:
     """A DataFrame's index names its rows, unless it only numbers them and a column does."""
-    known = frame.attrs.get("seriation", {})
+    known = _known_of(frame)
     notes = Notes(known.get("notes", ()))
     is_sparse = frame.shape[1] and all(isinstance(d, pd.SparseDtype) and d.fill_value == 0 for d in frame.dtypes)
-    if frame.size and not known and not is_sparse:
-        frame = _data_under_labels(frame, notes)
+    others, is_raw = None, frame.size and not known and not is_sparse
+    if is_raw:
+        frame, others = _data_under_labels(frame, notes)
     rows, columns = (None if axis.equals(pd.RangeIndex(len(axis))) else axis.tolist() for axis in frame.axes)
     if (rows is None) != (columns is None) and set(map(str, rows or columns or ())) == set(map(str, range(len(frame)))):
         rows, columns = frame.index.tolist(), frame.columns.tolist()
@@ -113,25 +205,47 @@ def wide_from_frame(frame: pd.DataFrame) -> Matrix:
     elif kinds <= set("biufc") or not frame.size:
         values = frame.to_numpy(complex if "c" in kinds else float, na_value=np.nan)
     else:
-        values = _numbers(Records.of_frame(frame), list(range(frame.shape[1])), rows)
+        values = _numbers(Records.of_frame(frame), list(range(frame.shape[1])), rows)[0]
     values = numeric(values, "the DataFrame")
+    if is_raw and columns and all(isinstance(heading, str) for heading in columns):
+        kept, _ = _in_block(values, columns, rows, Records("the DataFrame", [], [], [], notes), [])
+        if len(kept) < len(columns):
+            others = pd.concat([others, frame.iloc[:, np.delete(np.arange(len(columns)), kept)]], axis=1)
+            values, columns = np.ascontiguousarray(values[:, kept]), [columns[k] for k in kept]
     # pandas reads a blank as NaN. In counts that have no zeros, that is how the zeros were written.
-    has_blanks = known.get("has_blanks") or (not is_sparse and not ((values <= 0) | (values > np.floor(values))).any())
+    has_blanks = known["has_blanks"] if known else not is_sparse and writes_no_zeros(values)
     corner = frame.index.name if isinstance(frame.index.name, str) else None
     return without_totals(
-        Matrix(values, rows, columns, known.get("kind"), "the DataFrame", has_blanks, corner, notes=notes)
+        Matrix(
+            values, rows, columns, known.get("kind"), "the DataFrame", has_blanks, corner, notes=notes, others=others
+        )
     )
 
 
-def _data_under_labels(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+def fingerprint(frame: pd.DataFrame) -> str:
+    return hashlib.sha256(repr([sorted(map(str, axis)) for axis in frame.axes]).encode()).hexdigest()[:16]
+
+
+def _known_of(frame: pd.DataFrame) -> dict[str, Any]:
+    """What `read` found out. pandas copies it to whatever is computed from the frame, where it may not hold."""
+    known = frame.attrs.get("seriation", {})
+    is_between_items = len(frame) == frame.shape[1] and set(frame.index) == set(frame.columns)
+    if known.get("kind") == "table" and is_between_items and known.get("axes") != fingerprint(frame):
+        return {}
+    return dict(known)
+
+
+def _data_under_labels(frame: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The columns of data, and the others."""
     is_numbered = frame.index.name is None and frame.index.dtype.kind == "i"
     has_header = any(isinstance(heading, str) for heading in frame.columns)
     if frame.shape[1] < 2 or not ((is_numbered and has_header) or any(dtype.kind == "O" for dtype in frame.dtypes)):
-        return frame
-    columns = Columns(replace(Records.of_frame(frame), notes=notes), has_header)
+        return frame, None
+    columns = Columns(replace(Records.of_frame(frame), notes=notes))
     label = columns.label_column() if is_numbered else None
-    data = frame.iloc[:, columns.data_columns(label)]
-    if label is None:
-        return data
-    notes.add(f"The column {str(frame.columns[label])!r} was taken as the labels of the rows.")
-    return data.set_axis(pd.Index(frame.iloc[:, label]), axis=0)
+    data = columns.data_columns(label)
+    if label is not None:
+        notes.add(f"The column {str(frame.columns[label])!r} was taken as the labels of the rows.")
+        frame = frame.set_axis(pd.Index(frame.iloc[:, label]), axis=0)
+    rest = sorted(set(range(frame.shape[1])) - {label, *data})
+    return frame.iloc[:, data], frame.iloc[:, rest] if rest else None

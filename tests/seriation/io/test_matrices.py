@@ -202,7 +202,7 @@ def test_hints(saved):
         (" \n,,\n", "empty"),
         ("grave,pin,bead\n", "no rows"),
         (CLEAN.replace("1200", "12o0"), "'12o0' in column 'Bügel', line 3"),
-        (CLEAN.replace("1200", "NaN"), "line 3"),
+        (CLEAN.replace("1200", "NaN"), "row 'NA', column 'Bügel'.*--missing estimate"),
         ("9,2,1\n2,9,3\nl,3,9", "'l'.*line 3"),
         (finds("Befund,pin,bead,ring").replace("131", "112"), "'112' is repeated"),
         (CLEAN.replace("NA", "007"), "'007' is repeated"),

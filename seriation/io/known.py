@@ -1,0 +1,83 @@
+"""Constraints from a column of the data file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from constraints import Chain, ConstraintError, from_values
+from seriation.core.choices import SOFT_WEIGHT
+from seriation.core.notes import Caution
+from seriation.errors import InputError, counted, listing
+from seriation.io.constraint_files import ConstraintList
+from seriation.io.formats.numbers import BLANKS, UNKNOWN, is_number, to_numbers
+from seriation.io.hints import as_flags
+from seriation.io.layouts.calendar import Calendar, looks_like_date
+from seriation.io.layouts.records import key
+from seriation.io.matrix import Matrix
+
+
+def known_from_columns(
+    matrix: Matrix, names: Sequence[str], phases: Sequence[str] | None, *, reverse: bool, soft: bool
+) -> ConstraintList:
+    """One column of values, or two that bound a range, in either order. The smallest come first unless `reverse`."""
+    if len(names) > 2:
+        raise InputError("--known takes one column, or two for a range. Repeat it for several kinds of knowledge.")
+    columns = [_values(matrix, name, phases) * (-1 if reverse else 1) for name in names]
+    low, high = columns[0], columns[-1]
+    if (low > high).sum() > (low < high).sum():
+        low, high = high, low
+    try:
+        found = from_values(low, high)
+    except ConstraintError as error:
+        raise InputError(f"In the columns {listing(names)} of {matrix.source}: {error}") from None
+    source = f"--known {','.join(names)}"
+    valued = counted((low.notna() | high.notna()).sum(), "item")
+    first = (
+        "phases in the order given" if phases and not reverse else f"the {'largest' if reverse else 'smallest'} first"
+    )
+    known = ConstraintList(notes=[f"{source} gives values for {valued}, and puts {first}."])
+    if not found:
+        known.notes.append(Caution(f"{source} puts no item before another."))
+    for constraint in found:
+        phases_of = constraint.steps if isinstance(constraint, Chain) else (constraint.a, constraint.b)  # type: ignore[attr-defined]
+        # Each step of a soft chain gives way by itself.
+        parts = pairwise(phases_of) if soft else [phases_of]
+        known += [Chain(*part, weight=SOFT_WEIGHT if soft else None, source=source) for part in parts]
+    return known
+
+
+def _values(matrix: Matrix, name: str, phases: Sequence[str] | None) -> pd.Series:
+    others = pd.DataFrame() if matrix.others is None else matrix.others
+    heading = next((heading for heading in others if heading == name or key(heading) == key(name)), None)
+    if heading is None:
+        raise InputError(
+            f"The column {name!r} of {matrix.source} does not give each item one value. Name it by heading."
+        )
+    cells = others[heading].loc[list(matrix.row_labels)].astype(object)
+    cells = cells.where([cell not in BLANKS and cell.lower() not in UNKNOWN for cell in cells], "")
+    written = list(dict.fromkeys(filter(None, cells)))
+    if phases:
+        place = {phase.casefold(): float(k) for k, phase in enumerate(phases)}
+        if unlisted := [cell for cell in written if cell.casefold() not in place]:
+            raise InputError(f"--phases does not list {listing(unlisted)}, from the column {name!r}. List every phase.")
+        return cells.map(lambda cell: place.get(cell.casefold(), np.nan)).astype(float)
+    if 2 * sum(map(is_number, written)) >= len(written):
+        options = matrix.account.options if matrix.account else {}
+        values = to_numbers(
+            cells.to_numpy(),
+            lambda row: f"column {name!r}, row {cells.index[row]!r}",
+            decimal=options.get("decimal"),
+            delimiter=options.get("delimiter"),
+        )
+        return pd.Series(values, index=cells.index)
+    if any(looks_like_date(cell, False) for cell in written[:20]):
+        date_format = matrix.account and matrix.account.options.get("date_format")
+        return pd.Series(Calendar(cells.to_numpy(), f"column {name!r}", date_format or None).days(), index=cells.index)
+    raise InputError(
+        f"The column {name!r} holds names, not numbers. Give their order, first to last: "
+        f"{as_flags({'phases': written[:12]})}"
+    )
