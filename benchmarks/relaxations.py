@@ -5,13 +5,16 @@ import time
 import numpy as np
 
 import seriation
+from benchmarks.measure import measure
 from constraints import Before
 from constraints.rules import Rules
 from ranking.metrics import kendall_tau
 from seriation import InputError, synthetic
+from seriation.bounds.pairs.ascent import ascend
 from seriation.core.run import Run
 from seriation.methods.auto import run_every_stage
 from seriation.methods.search import Search
+from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.losses.base import Squared
 from seriation.pipeline.ordering import two_sum_rounder
 
@@ -61,18 +64,74 @@ def stages():
             yield row
 
 
+def _inputs():
+    graves = seriation.datasets.load("munsingen")
+    shuffled = graves.sample(frac=1, random_state=0)
+    yield "Psych24", seriation.datasets.load("psych24").sample(frac=1, random_state=0), []
+    for count in (0, 15, 150):
+        yield f"Münsingen, {count} true pairs", shuffled, synthetic.true_pairs(list(graves.index), count)
+
+
 def bounds():
-    """Lower bounds beside the best order found"""
-    for name in ("psych24", "munsingen"):
-        data = seriation.datasets.load(name).sample(frac=1, random_state=0)
-        result, began = seriation.seriate(data), time.perf_counter()
-        bound = seriation.certify(data, time_limit=30)
+    """Lower bounds as shares of the best 2-SUM found, and the best of 200 roundings of the pair vectors"""
+    seriation.certify(synthetic.band(15, 3, noise=0.5).data)
+    for name, data, known in _inputs():
+        result, began = seriation.seriate(data, known, loss="squared"), time.perf_counter()
+        bound = seriation.certify(data, known, time_limit=20)
         yield {
             "Input": name,
-            "`lower_bound`": f"{result.lower_bound:,.0f}",
-            "`certify`": f"{bound:,.0f} in {time.perf_counter() - began:.1f} s",
-            "2-SUM": f"{result.two_sum:,.0f}",
+            "Best 2-SUM": f"{result.two_sum:,.0f}",
+            "`lower_bound`": f"{result.lower_bound / result.two_sum:.3f}",
+            "`certify`": f"{bound / result.two_sum:.3f} in {time.perf_counter() - began:.0f} s",
+            "Rounded": f"{_rounded_vectors(result) / result.two_sum:.4f}",
         }
 
 
-TABLES = [formulations, stages, bounds]
+def _rounded_vectors(result):
+    problem = result._problem
+    with Run(time_limit=10) as run:
+        rules = Rules.compile(result.constraints, problem.labels)
+        search = Search(Squared(problem.similarity), two_sum_rounder(problem.similarity, rules, problem.labels, run))
+        sort_fiedler_vector(search)
+        iterate = ascend(search.pair_iterate(search.least_distances), run)[1]
+    draw, rng = iterate.program.rounding(iterate.vectors), run.rng()
+    return min(problem.two_sum(search.rounder.round(draw(rng)).positions) for _ in range(200))
+
+
+def _random_similarity(n, seed):
+    upper = np.triu(np.random.default_rng(seed).random((n, n)), 1)
+    return upper + upper.T
+
+
+def rounding():
+    """How often rounding the pair vectors beats, equals or trails `auto`, on 20 random similarities of 30 items"""
+    results = (seriation.seriate(_random_similarity(30, seed)) for seed in range(20))
+    signs = [np.sign(round(_rounded_vectors(result) / result.two_sum - 1, 9)) for result in results]
+    yield {"Beats": signs.count(-1), "Equals": signs.count(0), "Trails": signs.count(1)}
+
+
+def exact():
+    """Seconds for `exact` to prove the optimum"""
+    graves = seriation.datasets.load("munsingen")
+    seriation.seriate(_random_similarity(15, 0), method="exact")
+    for name, data, known in [
+        ("Münsingen, graves 23 to 42", graves.iloc[22:42], []),
+        ("Psych24", seriation.datasets.load("psych24"), []),
+        *((f"Random, n = {n}", _random_similarity(n, 0), []) for n in (20, 30)),
+        ("Münsingen, 813 true pairs", graves, synthetic.true_pairs(list(graves.index), 813)),
+        ("Münsingen, 150 true pairs", graves, synthetic.true_pairs(list(graves.index), 150)),
+    ]:
+        began = time.perf_counter()
+        gap = seriation.seriate(data, known, method="exact", time_limit=120).gap
+        yield {"Input": name, "Seconds": f"{time.perf_counter() - began:.1f}", "Gap": f"{gap:.2%}"}
+
+
+def largest_bound():
+    """`certify` on 150 items, with no time limit"""
+    table = synthetic.consecutive_ones(150, 100).data
+    data = table.where(np.random.default_rng(0).random(table.shape) > 0.02, 1 - table)
+    found = measure(seriation.certify, (data,), (data[:20],), patience=900)
+    yield {"Share": f"{found.value / seriation.seriate(data, loss='squared').two_sum:.3f}", "Cost": found}
+
+
+TABLES = [formulations, stages, bounds, rounding, exact, largest_bound]

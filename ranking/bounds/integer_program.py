@@ -20,8 +20,8 @@ from seriation.rounding import Candidate, Rounder, best_of
 _TOLERANCE = 1e-6
 
 
-def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Candidate, float]:
-    """The best order, `known` unless one is strictly better, and a lower bound on the cost of any."""
+def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Candidate, float, bool]:
+    """The best order, `known` unless one is strictly better, a bound on the cost of any, and whether they meet."""
     n, run, rules = pairs.n, rounder.run, rounder.rules
     first, second = np.triu_indices(n, 1)
     variable = np.zeros((n, n), dtype=np.int64)
@@ -32,7 +32,11 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
     sizes = [len(first), hubs, len(soft)]
     cost = np.concatenate([np.zeros(len(first) + hubs), rules.weight[soft]])
     cost[variable[pairs.a, pairs.b]] = -pairs.net
-    constant, unit = (float(pairs.a_wins.sum()), float(pairs.meetings.min(initial=np.inf if len(pairs.a) else 1)))
+    constant, sizeable = float(pairs.a_wins.sum()), np.abs(cost[cost != 0])
+    is_whole = not len(soft) and not (cost % 1).any() and not constant % 1
+    # HiGHS cannot tell costs apart that differ by less than its tolerance, so the unit is the least that matters.
+    unit = max(1.0 if is_whole else float(sizeable.min(initial=1.0)) / 100, 1e-9 * float(sizeable.max(initial=0)))
+    doubt = _TOLERANCE * unit * (1 + len(cost) / 5) + 1e-10 * (float(sizeable.sum()) + constant)
     lower, upper = np.zeros(sum(sizes)), np.repeat([1.0, n, 1.0], sizes)
     gives_way = np.zeros(len(rules.weight), dtype=np.int64) - 1
     gives_way[soft] = np.arange(len(soft))
@@ -51,8 +55,7 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
     triples = np.array(list(combinations(range(n), 3)), dtype=np.int64).reshape(-1, 3)
     sides = variable[triples[:, [0, 1, 0]], triples[:, [1, 2, 2]]]
     is_added, is_integral, bound = np.zeros(len(sides), dtype=bool), False, 0.0
-    is_whole = not len(soft) and not (cost % 1).any() and not constant % 1
-    while known.cost > bound + _TOLERANCE * unit and not run.is_out_of_time():
+    while known.cost > bound + 2 * doubt and not run.is_out_of_time():
         run.step("exact search")
         count = int(is_added.sum())
         entries = np.tile([1.0, 1.0, -1.0], count), sides[is_added].ravel(), 3 * np.arange(count + 1)
@@ -65,8 +68,8 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
         )
         proven = result.fun if result.status == 0 else result.mip_dual_bound if is_integral else None
         if proven is not None and np.isfinite(proven):
-            proven = proven * unit + constant
-            bound = max(bound, float(np.ceil(proven - 1e-4)) if is_whole else proven)
+            proven = proven * unit + constant - doubt
+            bound = max(bound, float(np.ceil(proven)) if is_whole else proven)
         if result.x is None:
             run.is_out_of_time()
             break
@@ -77,7 +80,7 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
             break
         is_integral = is_integral or not len(broken)
         is_added[broken[np.argsort(-excess[broken], kind="stable")[: 40 * n]]] = True
-    return known, min(bound, known.cost)
+    return known, min(bound, known.cost), known.cost <= bound + 2 * doubt
 
 
 def _precedences(rounder: Rounder, variable: Ints, gives_way: Ints, sizes: list[int]) -> tuple[object, object, float]:

@@ -16,8 +16,11 @@ from seriation.rounding import Rounder
 
 
 class Ranked(NamedTuple):
+    """``bound`` is a number of upsets that no order keeping the hard rules is below."""
+
     positions: Ints
     strength: Floats
+    bound: float = 0.0
 
 
 class Piece(NamedTuple):

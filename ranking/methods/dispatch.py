@@ -55,16 +55,17 @@ class Plan:
         pieces = independent_pieces(pairs.components, rounder.rules)
         if len(pieces) == 1:
             return method.rank(Piece(pairs, rounder, self.serialrank, start))
-        positions, strength, placed = np.ones(pairs.n, dtype=np.int64), np.zeros(pairs.n), 0
+        positions, strength, placed, bound = np.ones(pairs.n, dtype=np.int64), np.zeros(pairs.n), 0, 0.0
         for items in pieces:
             if len(items) > 1:
                 part = pairs.among(items)
                 own_start = None if start is None else start[items]
-                positions[items], strength[items] = method.rank(
+                positions[items], strength[items], own_bound = method.rank(
                     Piece(
                         part, rounder.among(items, part.upsets), self.serialrank, own_start, "In at least one group, "
                     )
                 )
+                bound += own_bound
             positions[items] += placed
             placed += len(items)
-        return Ranked(positions, strength)
+        return Ranked(positions, strength, bound)

@@ -16,10 +16,10 @@ def _rank(piece: Piece) -> Ranked:
     limits.require_at_most(pairs.n, limits.EXACT_RANKING_ITEMS, "The exact method", instead)
     place, strength, _ = consensus_places(piece, is_told=False)
     near = Inserter(pairs, TIE_BREAK * place, rounder).search([place], kicks_for(pairs.n, rounder))
-    best, bound = fewest_upsets(pairs, rounder, rounder.price(near.positions))
+    best, bound, is_proven = fewest_upsets(pairs, rounder, rounder.price(near.positions))
     what = "upsets" if rounder.rules.is_hard.all() else "upsets and broken weight"
     notes = rounder.run.notes
-    if best.cost - bound <= 1e-4 * pairs.meetings.min(initial=1.0):
+    if is_proven:
         notes.add_once("Not proven", f"Proven: no order that keeps the hard constraints has fewer {what}.")
     else:
         notes[:] = [note for note in notes if not note.startswith("Proven")]  # That spoke of another group.
@@ -27,7 +27,7 @@ def _rank(piece: Piece) -> Ranked:
             f"Not proven: the search over {counted(pairs.n, 'item')} stopped at {best.cost:,.6g} {what}, "
             f"and showed only that at least {bound:,.6g} are needed."
         )
-    return Ranked(best.positions, strength)
+    return Ranked(best.positions, strength, bound if rounder.rules.is_hard.all() else 0.0)
 
 
 EXACT = Method(_rank, is_optimal=True)

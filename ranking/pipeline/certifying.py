@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from constraints.rules import Rules
 from ranking.bounds.integer_program import fewest_upsets
 from ranking.pipeline.ranking import upset_rounder
@@ -15,11 +13,10 @@ from seriation.core.run import Run
 
 
 def certified(result: Ranking, time_limit: float, progress: bool | None) -> Ranking:
-    """The same ranking, with a note on how few upsets any order could have."""
+    """The same ranking, with the best `lower_bound` that the time allows, and a note that gives it."""
     pairs, labels = result._comparisons._pairs, result._comparisons._games.labels
-    # Whichever way a pair stands, one side's wins are upsets.
-    bound = float(np.minimum(pairs.a_wins, pairs.b_wins).sum())
-    if 1 < pairs.n <= limits.EXACT_RANKING_ITEMS:
+    bound = result.lower_bound
+    if result.gap and pairs.n <= limits.EXACT_RANKING_ITEMS:
         with Run(time_limit=time_limit, progress=progress) as run:
             rounder = upset_rounder(pairs, Rules.compile(result.constraints, labels).hard, labels, run)
             bound = max(bound, fewest_upsets(pairs, rounder, rounder.price(result.position.to_numpy()))[1])
@@ -27,4 +24,4 @@ def certified(result: Ranking, time_limit: float, progress: bool | None) -> Rank
         f"Certified gap: every order that keeps the hard constraints has at least {bound:,.10g} upsets, "
         f"and this one has {result.upsets - bound:,.10g} more."
     )
-    return replace(result, notes=[*result.notes, note])
+    return replace(result, lower_bound=bound, notes=[*result.notes, note], _is_certified=True)

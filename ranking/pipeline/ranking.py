@@ -107,7 +107,7 @@ def _solve(task: Task, constraints: list[Constraint], start: Ints | None, run: R
     pairs, labels = data._pairs, data._games.labels
     rules = Rules.compile(constraints, labels)
     stages: list[Stage] = []
-    positions, strength = plan_of(options).rank(pairs, upset_rounder(pairs, rules, labels, run), stages, start)
+    positions, strength, bound = plan_of(options).rank(pairs, upset_rounder(pairs, rules, labels, run), stages, start)
     common = labelled_fields(labels, positions, pairs.components, rules, run.notes)
     index, upsets = common["position"].index, pairs.upsets(positions)
     return Ranking(
@@ -117,5 +117,7 @@ def _solve(task: Task, constraints: list[Constraint], start: Ints | None, run: R
         score=pd.Series(np.sort(strength)[-positions], index=index, name="score"),
         strength=pd.Series(strength, index=index, name="strength"),
         upsets=math.floor(upsets) if upsets.is_integer() else upsets,
+        # Whichever way a pair stands, one side's wins are upsets.
+        lower_bound=min(upsets, max(bound, float(np.minimum(pairs.a_wins, pairs.b_wins).sum()))),
         _task=task,
     )

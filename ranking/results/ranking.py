@@ -21,7 +21,8 @@ class Ranking(Result):
     ``order`` lists the labels, and ``position`` maps each to its place (from 1). ``strength`` holds the
     method's own values, before constraints and refinement; ``score`` holds the same values dealt out again in
     the final order, so that it never disagrees with it. ``upsets`` counts the comparisons won by the
-    lower-placed item. ``groups`` are the sets of items that are connected by comparisons: neither places nor
+    lower-placed item, and no order that keeps the hard constraints has fewer than ``lower_bound``.
+    ``groups`` are the sets of items that are connected by comparisons: neither places nor
     scores say anything across them. ``broken`` lists the soft constraints that gave way.
 
     >>> import ranking
@@ -61,7 +62,7 @@ class Ranking(Result):
         return {"score": self.score, "strength": self.strength}
 
     def _details(self) -> dict[str, Any]:
-        return {"upsets": self.upsets}
+        return {"upsets": self.upsets, "lower_bound": self.lower_bound, "gap": self.gap}
 
     def _fit(self) -> str:
         pairs = self._comparisons._pairs

@@ -17,6 +17,7 @@ from constraints.arcs import Arcs, without_implied
 from constraints.rules import Floats, Ints, Rules
 from constraints.search import difference_matrix
 from seriation.convex.formulations import FORMULATIONS
+from seriation.convex.formulations.base import Sampler
 from seriation.core.notes import silenced
 from seriation.core.run import Run
 from seriation.model.similarity import Similarity, spread
@@ -40,7 +41,7 @@ class Relaxed(NamedTuple):
     bound: float
     status: str
     problem: Any
-    sampler: Floats | None
+    sampler: Sampler | None
 
 
 def soft_slopes(rules: Rules, arcs: Arcs) -> Floats:

@@ -78,6 +78,15 @@ class Run:
         finally:
             self.is_thorough = was_thorough
 
+    @contextmanager
+    def within(self, share: float) -> Iterator[None]:
+        """Give some work only a share of the time that is left."""
+        deadline, self.deadline = self.deadline, time.monotonic() + share * self.seconds_left
+        try:
+            yield
+        finally:
+            self.deadline = deadline
+
     def __enter__(self) -> Self:
         single_threaded.enter()
         self._bar = progress_bar(self._progress, bar_format="{desc}: step {n} [{elapsed}]")

@@ -63,7 +63,7 @@ def round_relaxed(search: Search, relaxed: Relaxed, samples: int, rng: np.random
     found = [search.rounder.round(relaxed.x + nudge)]
     for _ in range(samples):
         if relaxed.sampler is not None:
-            wish = relaxed.sampler @ np.sort(rng.random(search.n))
+            wish = relaxed.sampler(rng)
         else:
             wish = relaxed.x + nudge + rng.normal(size=search.n) * width * 10 ** rng.uniform(-3.5, -1.5)
         found.append(search.rounder.round(wish, thorough=False))

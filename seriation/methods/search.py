@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from seriation.model.similarity import spread
 from seriation.rounding import Candidate, Rounder, best_of
 from seriation.spectral.fiedler import Spectral, spectral_order
 from seriation.spectral.laplacian import Laplacian
+
+if TYPE_CHECKING:
+    from seriation.bounds.pairs.low_rank import Iterate
 
 
 class Search:
@@ -67,6 +71,20 @@ class Search:
         # λ₂ = 0 would collapse each component to a point. This ridge is about as stiff as they are.
         ridge = self.similarity.two_sum(self.fiedler.positions) / spread(self.n)
         return Continuation(Laplacian(self.similarity, self.run, ridge), self.rounder)
+
+    @cached_property
+    def least_distances(self) -> Floats:
+        from seriation.bounds.pairs.settled import least_distances
+
+        return least_distances(self.rounder.scheduler)
+
+    def pair_iterate(self, least: Floats) -> Iterate:
+        """A start for the relaxation in pair variables, near the best order."""
+        from seriation.bounds.pairs.low_rank import Iterate
+        from seriation.bounds.pairs.program import Program
+
+        program, best = Program.of(self.similarity.dense_laplacian(), least, self.rounder.rules), self.best.positions
+        return Iterate.near(program, best, self.similarity.two_sum(best) or 1.0, self.run.rng(13))
 
     @property
     def is_proven(self) -> bool:

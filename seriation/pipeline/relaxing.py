@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from constraints.rules import order_of
 from seriation.convex.formulations import FORMULATIONS
 from seriation.convex.relaxation import REGULARIZATION, Extra, Relaxed, SolverFailure
 from seriation.core import limits
@@ -35,7 +36,7 @@ class Relaxation:
 
     ``x`` holds the relaxed positions, on the scale 1..n. ``value`` is xᵀ(L − μP)x + μV in the units of 2-SUM,
     as exact as the solver was. ``lower_bound`` is proven, however inexact that was. ``status`` is the
-    solver's, and ``problem`` is the cvxpy problem, whose variable holds x − (n + 1)/2.
+    solver's, and ``problem`` is the cvxpy problem, whose variable holds x − (n + 1)/2, or Y for "pairs".
     """
 
     x: pd.Series
@@ -50,8 +51,9 @@ class Relaxation:
     def round(self, samples: int = 0, seed: int = 0) -> Ordering:
         """The order of x, repaired to keep the constraints, or the best of that and `samples` random ones.
 
-        From "birkhoff", a sample is the order of Πv for a random increasing v. From the others it is x with
-        noise. Rounding knows nothing of the `extra` constraints.
+        From "birkhoff", a sample is the order of Πv for a random increasing v. From "cuts" and "network"
+        it is x with noise, and from "pairs" a
+        random projection of the vectors. Rounding knows nothing of the `extra` constraints.
         """
         require_whole("samples", samples, 0)
         search, data = self._search, self._data
@@ -88,6 +90,10 @@ def relax(
     optimum. `solver` is any installed cvxpy solver of quadratic programs. `extra` takes the cvxpy positions,
     in input order and on the scale 1..n, and returns further cvxpy constraints.
 
+    ``formulation="pairs"`` is another, far tighter relaxation, for up to 30 items: the semidefinite one of `certify`,
+    written plainly. Its variable is a matrix Y that stands for yyᵀ, where y = ±1 says which item of a pair is first.
+    It has no regularization, and ignores soft constraints.
+
     >>> import seriation
     >>> graves = seriation.datasets.load("munsingen")
     >>> relaxation = seriation.relax(graves, "G1 first\\nG59 last", extra=lambda x: [x[29] <= 25])
@@ -98,7 +104,8 @@ def relax(
     """
     import cvxpy as cp
 
-    most = FORMULATIONS[formulation].most_items
+    require_choice("formulation", formulation, [*FORMULATIONS, "pairs"])
+    most = limits.PLAIN_PAIR_ITEMS if formulation == "pairs" else FORMULATIONS[formulation].most_items
     solver = solver.upper() if isinstance(solver, str) else solver
     require_choice("solver", solver, [name for name in cp.installed_solvers() if name != "SCIPY"])
     if not (isinstance(regularization, Real) and 0 <= float(regularization) <= 1):
@@ -118,7 +125,10 @@ def relax(
         search = Search(Squared(problem.similarity), two_sum_rounder(problem.similarity, rules, problem.labels, run))
         sort_fiedler_vector(search)
         try:
-            relaxed = solve_relaxed(search, regularization, formulation=formulation, solver=solver, extra=extra)
+            if formulation == "pairs":
+                relaxed = _in_pairs(search, solver, extra)
+            else:
+                relaxed = solve_relaxed(search, regularization, formulation=formulation, solver=solver, extra=extra)
         except SolverFailure as failure:
             remedy = "Check that the `extra` constraints are convex and can be met." if extra else "Try another solver."
             raise InputError(f"{solver} did not solve the relaxation ({failure}). {remedy}") from None
@@ -128,3 +138,18 @@ def relax(
         problem.bound_in_given_units(max(relaxed.bound, search.fiedler_floor * spread(problem.n))),
     )
     return Relaxation(x, value, bound, relaxed.status, relaxed.problem, problem, search, relaxed)
+
+
+def _in_pairs(search: Search, solver: str, extra: Extra | None) -> Relaxed:
+    from seriation.bounds.pairs.in_cvxpy import solve_plainly
+    from seriation.bounds.pairs.settled import tighten
+
+    least, ends = search.least_distances, order_of(search.fiedler.positions)[[0, -1]]
+    if extra is None and search.rounder.rules.hard.is_symmetric.all():
+        least = least.copy()
+        least[ends[0], ends[1]] = 1
+        tighten(least)
+    start = search.pair_iterate(least)
+    relaxed = solve_plainly(start.program, start.unit, solver, extra, search.run)
+    search.bound = max(search.bound, relaxed.bound)
+    return relaxed

@@ -25,6 +25,8 @@ from seriation.version import __version__
 from seriation.views.hasse import draw_hasse
 from seriation.views.report import Picture, Report
 
+_TELLING_GAP = 0.05
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(ABC):
@@ -39,7 +41,9 @@ class Result(ABC):
     notes: list[str]
     stages: list[Stage]
     summary: str
+    lower_bound: float
     _task: Task
+    _is_certified: bool = False
 
     _MEASURE: ClassVar[str]
     _LEGEND: ClassVar[str]
@@ -80,6 +84,16 @@ class Result(ABC):
     @abstractmethod
     def _objective(self) -> float:
         """The value of what ``_MEASURE`` names."""
+
+    @property
+    def gap(self) -> float:
+        """The most by which the objective could still fall, as a share of its value. Zero for a proven optimum."""
+        return round((self._objective - self.lower_bound) / abs(self._objective), 9) if self._objective else 0.0
+
+    @property
+    def _has_telling_bound(self) -> bool:
+        """A quick bound far below the order says more about the bound than about the order."""
+        return self._is_certified or self.gap <= _TELLING_GAP
 
     def constrain(self, *more: Any) -> Self:
         """A new result, solved again from this one with more constraints.

@@ -47,7 +47,6 @@ class Ordering(Result):
     model: str
     coordinate: pd.Series
     two_sum: float
-    lower_bound: float
     column_order: list[Hashable] | None
 
     _MEASURE: ClassVar[str] = "two_sum"
@@ -82,11 +81,6 @@ class Ordering(Result):
             ),
             _task=task,
         )
-
-    @property
-    def gap(self) -> float:
-        """The most by which 2-SUM could still fall, as a share of its value. Zero for a proven optimum."""
-        return round((self.two_sum - self.lower_bound) / abs(self.two_sum), 9) if self.two_sum else 0.0
 
     def apply(self, data: Any) -> Any:
         """`data`, which has a row for each item, in this order.
@@ -141,11 +135,13 @@ class Ordering(Result):
             "model": self.model,
             "two_sum": self.two_sum,
             "lower_bound": self.lower_bound,
+            "gap": self.gap,
             "column_order": plain(self.column_order),
         }
 
     def _fit(self) -> str:
         bound = "proven optimal" if self.gap == 0 else f"no order is below {_figure(self.lower_bound, np.floor)}"
+        bound = bound if self._has_telling_bound else "--certify, or certify(), proves how near the least that is"
         return f"2-SUM {_figure(self.two_sum, np.round)} ({bound})"
 
 

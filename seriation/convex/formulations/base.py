@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
 
 from constraints.rules import Floats
+
+Sampler = Callable[[np.random.Generator], Floats]
 
 
 class Formulation(ABC):
@@ -27,6 +30,6 @@ class Formulation(ABC):
         """Further constraints that the solution in ``x.value`` breaks. None, if the first were complete."""
         return []
 
-    def sampler(self) -> Floats | None:
-        """After a solve, a matrix that maps increasing vectors to wishes, if the formulation has one."""
+    def sampler(self) -> Sampler | None:
+        """After a solve, a way to draw wishes from the solution, if the formulation has one."""
         return None

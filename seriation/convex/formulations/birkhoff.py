@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import cvxpy as cp
+import numpy as np
 
-from constraints.rules import Floats
-from seriation.convex.formulations.base import Formulation
+from seriation.convex.formulations.base import Formulation, Sampler
 from seriation.core import limits
 
 
@@ -20,5 +20,5 @@ class Birkhoff(Formulation):
         self._matrix = matrix = cp.Variable((self.n, self.n), nonneg=True)
         return [cp.sum(matrix, axis=0) == 1, cp.sum(matrix, axis=1) == 1, x == matrix @ self.vertex]
 
-    def sampler(self) -> Floats | None:
-        return self._matrix.value
+    def sampler(self) -> Sampler | None:
+        return lambda rng: self._matrix.value @ np.sort(rng.random(self.n))

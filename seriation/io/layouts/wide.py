@@ -213,7 +213,7 @@ def wide_from_frame(frame: pd.DataFrame) -> Matrix:
             others = pd.concat([others, frame.iloc[:, np.delete(np.arange(len(columns)), kept)]], axis=1)
             values, columns = np.ascontiguousarray(values[:, kept]), [columns[k] for k in kept]
     # pandas reads a blank as NaN. In counts that have no zeros, that is how the zeros were written.
-    has_blanks = known["has_blanks"] if known else not is_sparse and writes_no_zeros(values)
+    has_blanks = known.get("has_blanks", not is_sparse and writes_no_zeros(values))
     corner = frame.index.name if isinstance(frame.index.name, str) else None
     return without_totals(
         Matrix(

@@ -9,7 +9,8 @@ from constraints.rules import Rules
 from constraints.scheduler import Scheduler
 from seriation import InputError, certify, relax, synthetic
 from seriation.bounds.elementary import proven_fiedler_value
-from seriation.bounds.semidefinite import semidefinite_bound
+from seriation.bounds.pairs.settled import least_distances
+from seriation.bounds.spreading import spreading_bound
 from seriation.convex.formulations import FORMULATIONS
 from seriation.core.run import Run
 from seriation.model.similarity import Stored
@@ -29,7 +30,7 @@ def test_no_bound_passes_the_optimum_however_early_scs_stops(iterations, monkeyp
             continue
         best = two_sums(similarity, orders).min() * (1 + 1e-12)
         scheduler = Scheduler(Rules.compile(given, range(n)))
-        assert semidefinite_bound(Stored(similarity), scheduler, np.zeros(n), Run(), iterations) <= best
+        assert spreading_bound(Stored(similarity), least_distances(scheduler), np.zeros(n), Run(), iterations) <= best
         try:
             relaxation = relax(similarity, given, formulation=list(FORMULATIONS)[trial % 3], regularization=1)
         except InputError:  # So early, SCS may take the problem for infeasible.
@@ -49,8 +50,8 @@ def test_an_overestimated_fiedler_value_is_not_proven(n):
 
 
 def test_certify_reaches_the_published_figures():
-    assert 24_000 <= certify(munsingen(0)) <= 26_942
-    assert 5_950 <= certify(seriation.datasets.load("psych24").sample(frac=1, random_state=0)) <= 6_051.094
+    assert 0.975 * 26_942 <= certify(munsingen(0)) <= 26_942
+    assert 6_035 <= certify(seriation.datasets.load("psych24").sample(frac=1, random_state=0)) <= 6_051.094
 
 
 def test_certify_falls_back_on_large_problems():

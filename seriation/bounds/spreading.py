@@ -1,4 +1,4 @@
-"""The semidefinite lower bound on 2-SUM, tightened by cuts.
+"""A semidefinite bound in the positions, tightened by cuts. It is weaker than that in pairs, but far smaller.
 
 X stands for ccᵀ, where c holds the centred positions, and d_ij = X_ii + X_jj − 2X_ij for a squared distance.
 We minimise ⟨L, X⟩ over X ⪰ 0 with X1 = 0 and trace V, adding inequalities ⟨G, X⟩ ≥ h that every feasible order
@@ -18,7 +18,6 @@ import numpy as np
 from scipy import sparse
 
 from constraints.rules import Floats, Ints, order_of
-from constraints.scheduler import Scheduler
 from seriation.bounds.elementary import least_centred_eigenvalue, least_squares_sum
 from seriation.convex.relaxation import SolverFailure, solve_with
 from seriation.core.run import Run
@@ -78,20 +77,14 @@ def violated_cuts(matrix: Floats) -> Iterator[Cut]:
             yield _distances_cut(item, nearest[:k], 1, least[k - 1])
 
 
-def constraint_cuts(scheduler: Scheduler) -> Iterator[Cut]:
-    """What the hard rules say of distances, between items and from the centre."""
-    n, arcs = scheduler.n, scheduler.arcs
-    ends = np.array([scheduler.windows.earliest[:n], scheduler.windows.latest[:n]]) - (n + 1) / 2
-    for item, (earliest, latest) in enumerate(ends.T):
+def constraint_cuts(least: Floats) -> Iterator[Cut]:
+    """What the `least` distances that the hard rules allow say of X."""
+    n = len(least) - 1
+    for item, (earliest, latest) in enumerate(np.column_stack([least[n, :n], -least[:n, n]]) - (n + 1) / 2):
         if earliest * latest > 0:
             yield _diagonal_cut(np.array([item]), 1, min(earliest**2, latest**2))
         if (farthest := max(earliest**2, latest**2)) < (n - 1) ** 2 / 4:
             yield _diagonal_cut(np.array([item]), -1, farthest)
-    # Longest paths give the least value of position(b) − position(a) for every pair.
-    least = np.full((arcs.nodes, arcs.nodes), -np.inf)
-    np.maximum.at(least, (arcs.tail, arcs.head), arcs.length)
-    for middle in range(arcs.nodes):
-        least = np.maximum(least, least[:, middle, None] + least[middle])
     least = least[:n, :n]
     for a, b in zip(*np.nonzero(least > 1), strict=True):
         yield _distances_cut(a, np.array([b]), 1, least[a, b] ** 2)
@@ -107,15 +100,13 @@ def _stacked(cuts: list[Cut], n: int) -> tuple[sparse.csr_array, Floats]:
     return sparse.csr_array((values, (row, entries)), shape=(len(cuts), n * n)), np.array([c.level for c in cuts])
 
 
-def semidefinite_bound(
-    similarity: Similarity, scheduler: Scheduler, fiedler: Floats, run: Run, iterations: int = 1_500
-) -> float:
+def spreading_bound(similarity: Similarity, least: Floats, fiedler: Floats, run: Run, iterations: int = 1_500) -> float:
     """The best bound of so many rounds as help, and as there is time for."""
     import cvxpy as cp
 
     n, laplacian = similarity.n, similarity.dense_laplacian()
     unit = float(similarity.degree.mean())
-    known = list(constraint_cuts(scheduler))
+    known = list(constraint_cuts(least))
     # Without cuts the solution is the Fiedler vector's outer product, so the first round needs no solver.
     matrix = spread(n) * np.outer(fiedler, fiedler)
     cuts: list[Cut] = []
@@ -129,7 +120,7 @@ def semidefinite_bound(
         has_stalled = len(history) > _PATIENCE + 1 and history[-1] < history[-1 - _PATIENCE] * (1 + _LEAST_GAIN)
         if not found or has_stalled or run.seconds_left <= 0:
             break
-        run.step("semidefinite bound")
+        run.step("spreading bound")
         cuts += found
         rows, levels = _stacked(cuts, n)
         scaled = cp.Variable((n, n), PSD=True)  # X/n

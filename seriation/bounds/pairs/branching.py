@@ -1,0 +1,148 @@
+"""The proven minimum of 2-SUM, by branching on which of two items comes first."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from constraints.rules import Floats, Ints, Rules
+from seriation.bounds.pairs.low_rank import Iterate
+from seriation.bounds.pairs.settled import free_pairs, is_before, tighten
+from seriation.rounding import Candidate, Rounder, best_of
+
+_STEPS = 80
+_MOST_ROUNDS = 12
+_CUTS_PER_VARIABLE = 3
+_FINEST_STEP = 5_000
+
+
+class _Node(NamedTuple):
+    """The orders that keep ``least``, none with a 2-SUM under ``bound``, and a wider node's solution."""
+
+    bound: float
+    least: Floats
+    start: Iterate
+
+
+def without_symmetry(matrix: Floats, least: Floats, rules: Rules, positions: Ints) -> Floats:
+    """Settle pairs that some optimum keeps anyway: items that are alike in every way, and the direction."""
+    n, least = len(matrix), least.copy()
+    is_twin, is_named = np.zeros(n, dtype=bool), np.isin(np.arange(n), rules.members)
+    for a in np.flatnonzero(~is_named):
+        differs = (matrix[a] != matrix) & ~np.eye(n, dtype=bool)
+        differs[:, a] = False
+        twins = np.flatnonzero(~differs.any(axis=1) & ~is_named & (positions > positions[a]))
+        least[a, twins] = 1
+        is_twin[twins], is_twin[a] = True, is_twin[a] or len(twins) > 0
+    if rules.is_symmetric.all() and len(single := np.flatnonzero(~is_twin)) > 1:
+        # The two items nearest the ends say most about the others.
+        least[single[positions[single].argmin()], single[positions[single].argmax()]] = 1
+    tighten(least)
+    return least
+
+
+def _quantum(matrix: Floats) -> float:
+    """A step of which every similarity is a multiple, as counts and rounded figures have, or 0."""
+    values = np.unique(matrix[matrix > 0])
+    steps = np.arange(1, _FINEST_STEP) / values.max(initial=1e-300)
+    for value in values:
+        steps = steps[np.abs(steps * value - np.round(steps * value)) <= 2.0**-35 * steps * value]
+    return 1 / steps[0] if len(steps) and len(values) else 0.0
+
+
+class Branching:
+    """Depth first, so that few solutions are held at once."""
+
+    def __init__(self, matrix: Floats, rounder: Rounder, known: Candidate) -> None:
+        self.rounder, self.best, self._rng = rounder, known, rounder.run.rng(15)
+        rules = rounder.rules
+        self._quantum = _quantum(matrix) if rules.is_hard.all() else 0.0
+        soft = rules.select(~rules.is_hard)
+        rows = [
+            (a, b, distance, owner)
+            for (earlier, later, distance), owner in zip(soft.sides(), soft.owner, strict=True)
+            for a in earlier
+            for b in later
+        ]
+        self._soft = np.array(rows, dtype=np.int64).reshape(-1, 4).T
+
+    @property
+    def _ceiling(self) -> float:
+        """No order that costs this much is better than the best."""
+        cost = self.best.cost
+        return min(cost * (1 - 1e-11), cost * (1 + 1e-9) - self._quantum)
+
+    def _weight_lost(self, least: Floats) -> float:
+        a, b, distance, owner = self._soft
+        return float(self.rounder.rules.weight[np.unique(owner[-least[b, a] < distance])].sum())
+
+    def search(self, root: Iterate, bound: float) -> float | None:
+        """None once `best` is proven. If time runs out first, the least 2-SUM that an open node could hold."""
+        nodes, run = [_Node(bound, root.program.least, root)], self.rounder.run
+        while nodes:
+            node = nodes[-1]
+            ceiling = self._ceiling - self._weight_lost(node.least)
+            if node.bound >= ceiling:
+                nodes.pop()
+            elif run.is_out_of_time():
+                return min(node.bound for node in nodes)
+            else:
+                run.step("exact search")
+                nodes += self._children(nodes.pop(), ceiling)
+        return None
+
+    def _children(self, node: _Node, ceiling: float) -> list[_Node]:
+        if not free_pairs(node.least):
+            self.best = best_of([self.best, self.rounder.price(is_before(node.least).sum(axis=0) + 1)])
+            return []
+        iterate = self._solved(node.start.settling(node.least), ceiling)
+        self.best = best_of([self.best, self.rounder.round(iterate.wish(), thorough=False)])
+        dual = iterate.dual()
+        bound = max(node.bound, dual.proven())
+        if bound >= ceiling:
+            return []
+        pairs, ways = iterate.program.pairs, np.maximum(dual.if_settled(ceiling), bound)
+        if (is_out := ways >= ceiling).any():
+            forced = np.concatenate([pairs[is_out[:, 1]], pairs[is_out[:, 0], ::-1]])
+            return _with_pairs(node.least, forced, bound, iterate)
+        lean = iterate.vectors[1:] @ iterate.vectors[0]
+        k = int(self._urgency(iterate, lean).argmax())
+        # The likelier way is searched first.
+        return [
+            child
+            for way in ((1, 0) if lean[k] > 0 else (0, 1))
+            for child in _with_pairs(node.least, pairs[k, None, :: 1 - 2 * way], ways[k, way], iterate)
+        ]
+
+    def _solved(self, iterate: Iterate, ceiling: float) -> Iterate:
+        """Go on for as long as the bound looks like reaching the ceiling."""
+        penalty, earlier = len(iterate.program.laplacian) / 3, -np.inf
+        for _ in range(_MOST_ROUNDS):
+            iterate = iterate.with_cuts(_CUTS_PER_VARIABLE * iterate.program.size).shaken(self._rng)
+            iterate = iterate.advanced(penalty, _STEPS).advanced(penalty, _STEPS)
+            estimate = iterate.dual().estimate
+            if (
+                estimate > ceiling
+                or 4 * (estimate - earlier) < ceiling - estimate
+                or self.rounder.run.seconds_left <= 0
+            ):
+                break
+            earlier = estimate
+        return iterate
+
+    def _urgency(self, iterate: Iterate, lean: Floats) -> Floats:
+        """First the pairs of soft rules, of which the bound knows nothing, then undecided pairs of heavy items."""
+        program, (a, b, *_) = iterate.program, self._soft
+        is_soft = np.zeros(program.least.shape, dtype=bool)
+        is_soft[a, b] = is_soft[b, a] = True
+        heaviness = np.sqrt(program.laplacian.diagonal()[program.pairs].min(axis=1) + 1e-12)
+        doubt = (1.01 - np.abs(lean)) * heaviness / heaviness.max()
+        return doubt + 2 * is_soft[tuple(program.pairs.T)]
+
+
+def _with_pairs(least: Floats, pairs: Ints, bound: float, start: Iterate) -> list[_Node]:
+    """The node in which each pair stands in the order given, unless no order is left."""
+    least = least.copy()
+    least[tuple(pairs.T)] = 1
+    return [_Node(bound, least, start)] if tighten(least) else []
