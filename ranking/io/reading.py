@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import combinations
@@ -43,6 +44,11 @@ def read_results(path: str | os.PathLike[str], **hints: Any) -> Games:
         records = wide_records(grid)
         if source.hints.layout == "auto" and len(records) and any(rank_readings(records, {})):
             return games_from_records(records, {})
+        if re.match(r"(?i)los[es].*win", corner := str(records.headings[0])) and not source.hints.transpose:
+            source.notes.warn(
+                f"Each row of {source.name} was read as a winner, but its corner says {corner!r}. "
+                "If the rows lost, pass `transpose` (--transpose)."
+            )
         # In a matrix of wins, a pair that is not known has none.
         matrix = replace(wide_matrix(records, may_hold_strangers=False), has_blanks=True)
         source.account.options["layout"] = "matrix"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -20,6 +21,7 @@ from seriation.io.hints import Hints
 from seriation.io.layouts import long
 from seriation.io.layouts.readings import Reading, choose
 from seriation.io.layouts.records import Records, names_total
+from seriation.io.layouts.shorthand import with_marks_as_numbers, with_whole_triangle
 from seriation.io.layouts.wide import fingerprint, wide_from_frame, wide_matrix, wide_reading, wide_records
 from seriation.io.matrix import Matrix
 
@@ -33,6 +35,7 @@ def read_matrix(path: str | os.PathLike[str], **hints: Any) -> Matrix:
 
 def _matrix_from_grid(grid: Grid) -> Matrix:
     hints = grid.source.hints
+    grid = with_whole_triangle(with_marks_as_numbers(grid))
     is_long = hints.layout in long.ROLES or bool(hints.columns.keys() - {"item"})
     if hints.layout in ("wide", "bare") or (not is_long and (hints.features or hints.row_labels is not None)):
         return wide_matrix(wide_records(grid))
@@ -45,7 +48,7 @@ def _matrix_from_grid(grid: Grid) -> Matrix:
     readings = _readings(records, told, is_long)
     if not readings:
         raise InputError(f"{records.name} needs rows with two labels each. Check its layout and delimiter.")
-    reading = choose(readings, records, _are_one_graph)
+    reading = choose(readings, records, partial(_are_alike, records))
     return wide_matrix(records) if reading.layout == "wide" else long.long_matrix(records.without_totals(), reading)
 
 
@@ -57,7 +60,11 @@ def _readings(records: Records, told: dict[str, int], is_long: bool) -> list[Rea
     return [*readings, wide_reading(records) if readings else Reading(0, "wide")]
 
 
-def _are_one_graph(first: Reading, second: Reading) -> bool:
+def _are_alike(records: Records, first: Reading, second: Reading) -> bool:
+    """One graph from either end, or one table whose items are named by their numbers or by their depths."""
+    if first.layout == second.layout == "long" and first.roles | {"item": 0} == second.roles | {"item": 0}:
+        own, other = (records.sample.profiles[reading.roles["item"]] for reading in (first, second))
+        return own.determines(other) and other.determines(own)
     return first.layout == second.layout == "edges" and set(first.roles.values()) == set(second.roles.values())
 
 
@@ -90,7 +97,7 @@ def matrix_from_frame(frame: pd.DataFrame) -> Matrix:
                 "item, feature and count, or a, b and weight."
             )
         return wide_from_frame(frame)
-    reading = choose(readings, records, _are_one_graph)
+    reading = choose(readings, records, partial(_are_alike, records))
     return wide_from_frame(frame) if reading.layout == "wide" else long.long_matrix(records.without_totals(), reading)
 
 

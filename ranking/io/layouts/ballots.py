@@ -12,11 +12,14 @@ from constraints.rules import Floats
 from ranking.io.games import Games, from_contests
 from ranking.io.layouts.outcomes import UNPLAYED
 from seriation.errors import InputError, counted, listing
+from seriation.io.layouts.profile import Profile
 from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records, key
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _NO_VOTE = ("undervote", "overvote", "skipped", "blank", "none", "noranking", "exhausted", "uwi", "writein")
+_PLACE_IN_WORDS = re.compile(rf"(?i)(\d\d?(st|nd|rd|th)|{'|'.join(_ORDINALS)})( (choice|place|preference))?")
+_A_PLACE = re.compile(rf"(choice|pref|preference|place|position)\d+|(\d+(st|nd|rd|th)|{'|'.join(_ORDINALS)})[a-z]*")
 _VOTERS = ("count", "votes", "voters", "ballots", "n", "weight")
 
 
@@ -24,6 +27,17 @@ def _ordinal(name: str) -> int | None:
     if numbers := re.findall(r"\d{1,6}", name):
         return int(numbers[-1])
     return next((k for k, word in enumerate(_ORDINALS, start=1) if word in name), None)
+
+
+def _spells_places(profile: Profile) -> bool:
+    """As a form does, with "1st choice" or "Second" under each item."""
+    return profile.is_wordy and all(map(_PLACE_IN_WORDS.fullmatch, profile.names))
+
+
+def _places(profile: Profile) -> Floats:
+    if not _spells_places(profile):
+        return profile.values
+    return np.asarray(profile.each(lambda text: _ordinal(text.lower()) or np.nan), dtype=float)
 
 
 def _with_count(records: Records, told: dict[str, int], block: list[int]) -> dict[str, int]:
@@ -34,7 +48,9 @@ def _with_count(records: Records, told: dict[str, int], block: list[int]) -> dic
 def ballot_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]:
     """Three or more columns that draw on the same names, and seldom repeat one within a row."""
     profiles, is_told = records.profiles, records.hints.layout == "ballots"
-    wordy = [k for k, profile in enumerate(profiles[:200]) if profile.is_wordy]
+    wordy = [k for k, profile in enumerate(profiles[:200]) if profile.is_wordy and not _spells_places(profile)]
+    # Under Choice 1, Choice 2 and so on, numbers stand for the candidates.
+    wordy += [k for k, profile in enumerate(profiles[:200]) if profile.is_whole and _A_PLACE.fullmatch(records.keys[k])]
     groups = {tuple(j for j in wordy if profiles[j].overlap(profiles[k]) >= 0.5) for k in wordy[:20]}
     block = list(min(groups, key=lambda group: (-len(group), group))) if groups else []
     if records.hints.features is not None:
@@ -49,6 +65,10 @@ def ballot_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]
     names = [[cell for cell in row if _is_vote(cell)] for row in rows]
     if is_told or is_numbered or np.mean([len(set(row)) == len(row) for row in names]) > 0.9:
         guess = f"Each row of {records.name} was read as a ballot, best first." * (not is_told and not is_numbered)
+        if not is_told and all(profiles[k].is_whole for k in block):
+            guess = f"The numbers in {records.name} were read as naming candidates. For places, pass --layout ranks."
+            yield Reading(13, "ballots", _with_count(records, told, block), tuple(block), guess)
+            return
         yield Reading(8 + 3 * is_numbered, "ballots", _with_count(records, told, block), tuple(block), guess)
 
 
@@ -91,14 +111,14 @@ def rank_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]:
     if records.hints.features is not None:
         block = records.span(records.hints.features)
     else:
-        block = [k for k, p in enumerate(profiles) if p.is_numeric and k not in told.values()]
+        block = [k for k, p in enumerate(profiles) if (p.is_numeric or _spells_places(p)) and k not in told.values()]
         block = [k for k in block if records.keys[k] not in _VOTERS and (k or not profiles[0].numbers_rows)]
     if len(block) < 2 or not (records.has_header or is_told):
         return
     across = [k for k in block if profiles[k].numbers.max(initial=0) <= len(block)]
     names = next((k for k, p in enumerate(profiles) if k not in block and p.distinctness == 1), None)
-    is_upright = len(across) > 1 and _are_rankings(np.column_stack([profiles[k].values for k in across]))
-    is_sideways = names is not None and _are_rankings(np.array([profiles[k].values for k in block]))
+    is_upright = len(across) > 1 and _are_rankings(np.column_stack([_places(profiles[k]) for k in across]))
+    is_sideways = names is not None and _are_rankings(np.array([_places(profiles[k]) for k in block]))
     if "item" in told or (names is not None and (records.hints.transpose or (is_sideways and not is_upright))):
         if is_told or is_sideways:
             yield Reading(12, "ranks", {"item": told.get("item", names or 0)}, tuple(block))
@@ -122,7 +142,13 @@ def rank_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]:
 
 def rank_games(records: Records, reading: Reading) -> Games:
     """1 is the best. A blank or a 0 is not compared."""
-    ranks = np.column_stack([records.numbers(k, UNPLAYED | {"x"}) for k in reading.block])
+    profiles = records.profiles
+    ranks = np.column_stack(
+        [
+            _places(profiles[k]) if _spells_places(profiles[k]) else records.numbers(k, UNPLAYED | {"x"})
+            for k in reading.block
+        ]
+    )
     if "item" in reading.roles:
         labels, ranks, voters = records.labels(reading.roles["item"]), ranks.T, None
     else:

@@ -19,7 +19,7 @@ from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records, key
 
 _EVENT = re.compile(
-    r"(event|contest|race|competition|tournament|round|voter|judge|task|benchmark|game|match)(id|no|name)?"
+    r"(event|contest|race|competition|tournament|round|voter|judge|task|benchmark|dataset|game|match)(id|no|name)?"
 )
 _ENTRANT = re.compile(r"(item|name|player|driver|athlete|competitor|coder|model|team|rider|runner|horse)(id|name)?")
 _PLACE = re.compile(r"(finish(ing)?|final)?(place|rank|position|pos|finish|platz)(order|text)?")
@@ -77,6 +77,8 @@ def contest_readings(records: Records, told: dict[str, int]) -> Iterator[Reading
                     recurs = 1 - records.profiles[item].distinctness
                     roles = told | {"event": event, "item": item, role: column}
                     total = points + 1.5 * hints + 2 * recurs + records.profiles[item].is_wordy + 1.1 * (event < item)
+                    # Home and away, or W and L, stand once in every game too.
+                    total -= 3 * (len(records.profiles[item].names) <= 3 and len(event_of.texts) > 10)
                     yield Reading(total, "rows", roles | setting_roles(records, roles), guess=guess)
 
 
@@ -95,6 +97,9 @@ def _standings(records: Records, event: int, told: dict[str, int]) -> Iterator[t
             if ((sizes == 2).mean() > 0.95 or "event" in told) and (is_result or profile.is_numeric):
                 yield ("outcome", k, 3.0, "") if _RESULT.fullmatch(name) and is_result else ("score", k, 4.5, "")
                 continue
+            if profile.is_numeric and not is_result and _EVENT.fullmatch(records.keys[event]):
+                yield "score", k, 0.5, f"The highest {records.headings[k]!r} of {records.name} was read as the best."
+                continue
         is_called = bool(_PLACE.fullmatch(name))
         if not is_called and not (profile.is_whole and sizes.mean() >= 3 and len(sizes) > 1):
             continue
@@ -107,7 +112,21 @@ def _standings(records: Records, event: int, told: dict[str, int]) -> Iterator[t
         is_ranking &= (by_event.max() <= 1.2 * sizes[by_event.max().index]).mean() > 0.9
         if is_called or is_ranking:
             guess = f"The column {records.headings[k]!r} of {records.name} was read as places, with 1 the best."
-            yield "place", k, 3.0 * is_called + 2 * is_ranking, guess * (not is_called)
+            points = 3.0 * is_called + 2 * is_ranking + 1.5 * _follows_a_measure(records, places, event_of)
+            yield "place", k, points, guess * (not is_called)
+
+
+def _follows_a_measure(records: Records, places: Floats, event_of: Ints) -> bool:
+    """Times rise with the place, and points fall. Neither follows the lane or the order of starting."""
+    order = np.lexsort((places, event_of))
+    is_next = (np.diff(event_of[order]) == 0) & np.isfinite(places[order][1:])
+    for profile in records.profiles[:_WIDEST]:
+        steps = np.diff(profile.values[order])[is_next]
+        steps = steps[np.isfinite(steps) & (steps != 0)]
+        # Steps of 1 are those of the places themselves, or of the numbers of the rows.
+        if len(steps) > 15 and abs(np.sign(steps).mean()) > 0.9 and (np.abs(steps) != 1).mean() > 0.3:
+            return True
+    return False
 
 
 def give_same_contests(records: Records, first: Reading, second: Reading) -> bool:

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 
 from ranking.io.layouts.matches import SIDES, VERDICTS, sides_in, verdicts_of
 from ranking.io.layouts.setting import setting_roles
-from ranking.io.layouts.sides import Pair, home_first, is_opponent, side_candidates, winner_first
+from ranking.io.layouts.sides import Pair, home_first, is_opponent, side_candidates, tags, winner_first
 from ranking.io.layouts.verdicts import Candidate, agreement, verdict_candidates
 from seriation.errors import InputError
 from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records
 
 _COUNTS = ("count", "weight", "n", "times", "wins", "frequency", "freq")
+_PLAIN_COUNTS = ("count", "weight", "n", "frequency", "freq")
 _MOST_SIDES = 8
 
 
@@ -37,7 +38,8 @@ def match_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]:
         if not given and (home := home_first(records, sides)):
             named, pair = {"home": home[0], "away": home[1]}, home
         else:
-            pair = sides[::-1] if not given and is_opponent(records, sides[0]) else sides
+            is_turned = is_opponent(records, sides[0]) or tags(records, sides) == ("b", "a")
+            pair = sides[::-1] if is_turned and not given else sides
             named = {} if given else {"a": pair[0], "b": pair[1]}
         if told.keys() & VERDICTS:
             yield _with_rest(records, candidates[sides], named | told)
@@ -58,7 +60,7 @@ def _each_after_its_side(records: Records, told: dict[str, int], sides: Pair) ->
 
 def _by_position(records: Records, sides: Pair, told: dict[str, int]) -> list[Candidate]:
     """With nothing else in the file, the first name won, unless the headings are those of a list of fixtures."""
-    count = told.get("count", records.find(_COUNTS[:3]))
+    count = told.get("count", records.find(_PLAIN_COUNTS))
     if {*sides, count} - {None} != set(range(len(records.columns))):
         return []
     if count is None and re.search("home|team|white", records.keys[sides[0]]):
@@ -68,7 +70,7 @@ def _by_position(records: Records, sides: Pair, told: dict[str, int]) -> list[Ca
 
 
 def _with_rest(records: Records, points: float, roles: dict[str, int], guess: str = "") -> Reading:
-    count = records.find(_COUNTS if "winner" in roles else _COUNTS[:3])
+    count = records.find(_COUNTS if "winner" in roles else _PLAIN_COUNTS)
     if "count" not in roles and count is not None and count not in roles.values() and _may_count(records, count):
         roles = roles | {"count": count}
     return Reading(points, "rows", roles | setting_roles(records, roles), guess=guess)

@@ -9,7 +9,7 @@ import numpy as np
 
 from constraints.rules import Floats
 from ranking.io.games import Games
-from ranking.io.layouts.mirrors import second_listings
+from ranking.io.layouts.mirrors import mirrored_tallies, second_listings, warn_of_repeated_games
 from ranking.io.layouts.outcomes import CALLED_OFF, Verdicts
 from ranking.io.layouts.scores import are_called_scores, by_scores, is_partial, score_candidates
 from ranking.io.layouts.setting import calendar_of, grounds_of
@@ -62,6 +62,8 @@ def match_games(records: Records, roles: dict[str, int], told: dict[str, int]) -
     if "winner" not in roles and "home" not in roles:
         is_repeat = second_listings(records, roles.get("date"), labels, a, b, verdicts._replace(outcome=outcome))
         rows = rows if is_repeat is None else ~is_repeat
+    if isinstance(rows, slice):
+        warn_of_repeated_games(records, a, b, outcome)
     records.used.update(roles.values())
     if "count" not in roles:
         _warn_of_counts(records)
@@ -116,7 +118,8 @@ def _with_scores(records: Records, roles: dict[str, int], sides: Pair, verdicts:
     stated, names = verdicts.outcome, listing_at(records.headings, scored[0].roles.values())
     with np.errstate(invalid="ignore"):
         differs = np.isfinite(stated + scores.outcome) & (np.sign(stated) != scores.outcome) & (scores.outcome != 0)
-    if differs.any() and scored[0].points > 4:
+    is_winner_first = len(records) > 20 and not (scores.outcome < 0).any()
+    if differs.any() and scored[0].points > 4 and not is_winner_first:
         records.notes.warn(
             f"The scores in {names} disagree with the {verdicts.how} in {counted(differs.sum(), 'row')}, first in "
             f"{records.place(int(differs.argmax()))}. The latter were used."
@@ -128,6 +131,11 @@ def _with_scores(records: Records, roles: dict[str, int], sides: Pair, verdicts:
     if (column := roles.get("outcome")) is not None and is_gap.any():
         is_gap &= ~records.profiles[column].each(lambda text: key(text) in CALLED_OFF)
     outcome = np.where(is_gap, scores.outcome, stated)
+    # A flag for a win is 0 in a draw too. Had a shoot-out settled those games, each side would have won some.
+    is_level = (scores.outcome == 0) & np.isfinite(stated)
+    is_flag = column is not None and records.profiles[column].is_whole and not (stated == 0).any()
+    if is_flag and is_level.sum() > 4 and (stated[is_level] == -1).all():
+        outcome[is_level] = 0
     how = scores.how if np.array_equal(outcome, scores.outcome, equal_nan=True) else verdicts.how
     return Verdicts(outcome, how, verdicts.basis, scores.lead)
 
@@ -181,6 +189,10 @@ def _tallies(records: Records, roles: dict[str, int], sides: Pair) -> Games:
     counts = np.concatenate([records.amounts(column, blank=0) for column in tallies])
     if idle := (~counts.reshape(len(tallies), -1).any(axis=0)).sum():
         records.notes.add(f"No win or draw is counted in {counted(idle, 'row')} of {records.name}.")
+    is_repeat = None if "home" in roles else mirrored_tallies(a, b, counts.reshape(len(tallies), -1))
+    if is_repeat is not None:
+        records.notes.add(f"{records.name} lists every pair from both sides, and each was counted once.")
+        a, b, counts = a[~is_repeat], b[~is_repeat], counts[np.tile(~is_repeat, len(tallies))]
     outcome = np.repeat([1, -1, *[0] * (len(tallies) - 2)], len(a))
     origin = f"wins, losses{' and draws' * (len(tallies) > 2)} from {listing_at(records.headings, tallies)}"
     return Games.of(labels, np.tile(a, len(tallies)), np.tile(b, len(tallies)), outcome, counts, origin=origin)

@@ -1,4 +1,4 @@
-"""Files that list every game twice, once from each side."""
+"""Files that list every game more than once, as from each side."""
 
 from __future__ import annotations
 
@@ -16,7 +16,9 @@ from seriation.io.layouts.profile import Profile
 from seriation.io.layouts.records import Records
 
 _GAME_NUMBER = re.compile(r"(game|match|fixture|bout|spiel|partido|jogo)(id|no|nr|num|number|code|key)?")
+_WEEK = re.compile(r"(game|match)?(week|day)|wk|gw|round")
 _AGREEING, _PAIRED = 0.98, 0.4
+_ROWS_TO_JUDGE = 5_000
 
 
 def second_listings(
@@ -30,7 +32,9 @@ def second_listings(
     # The games of a few items show whether the whole file is worth sorting.
     few = np.flatnonzero(np.isin(a, some := a[:: max(1, len(a) // 3)]) | np.isin(b, some))
     keys = [k for k, name in enumerate(records.keys) if _GAME_NUMBER.fullmatch(name)] + [date] * (date is not None)
-    for k in keys:
+    # A round is weaker evidence than a date, so the very scores must agree.
+    weeks = [k for k, name in enumerate(records.keys) if _WEEK.fullmatch(name) and verdicts.lead is not None]
+    for k in keys + weeks:
         assert k is not None
         if _repeats(Profile(records.columns[k][few]).codes, a[few], b[few], result[few]) is None:
             continue
@@ -46,13 +50,39 @@ def second_listings(
                     "its games counted twice. Merge them with `aliases` (--aliases)."
                 )
             return is_repeat
-    is_repeat = None if keys or verdicts.lead is None else _repeats(0 * few, a[few], b[few], result[few])
+    is_log = verdicts.lead is not None or any(name.startswith("opp") for name in records.keys)
+    is_repeat = None if keys or not is_log else _repeats(0 * few, a[few], b[few], result[few])
     if is_repeat is not None and 2 * is_repeat.sum() == len(few) > 5:
         records.notes.warn(
-            f"Each score in {records.name} is listed from both sides, and counted twice, since no date or game "
+            f"Each result in {records.name} is listed from both sides, and counted twice, since no date or game "
             "number shows that they are one game. If a column does, give it as --columns date=COLUMN."
         )
     return None
+
+
+def warn_of_repeated_games(records: Records, a: Ints, b: Ints, outcome: Floats) -> None:
+    """A file with a row for each move, or each player, gives the result of the game again in each."""
+    rows = slice(_ROWS_TO_JUDGE)
+    for k in (k for k, name in enumerate(records.keys) if _GAME_NUMBER.fullmatch(name)):
+        games = pd.DataFrame({"game": records.columns[k][rows].astype(str), "a": a[rows], "b": b[rows]})
+        numbers = games["game"].nunique()
+        is_one_result = len(games.assign(outcome=outcome[rows]).drop_duplicates()) <= 1.02 * numbers
+        if is_one_result and 5 < numbers < 0.6 * len(games):
+            records.notes.warn(
+                f"Each {records.headings[k]} of {records.name} has several rows with the same sides and result, and "
+                "every row was counted. If they are one game, keep one row of each, as with `where` (--where)."
+            )
+            return
+
+
+def mirrored_tallies(a: Ints, b: Ints, tallies: Floats) -> Any:
+    """The second row of each pair, if every pair has two, with the wins of one as the losses of the other. Or None."""
+    turned = tallies[[1, 0, *range(2, len(tallies))]]
+    rows = pd.DataFrame(np.column_stack([np.minimum(a, b), np.maximum(a, b), np.where(a > b, turned, tallies).T]))
+    is_second = rows.duplicated().to_numpy()
+    is_paired = 2 * is_second.sum() == len(a) and not pd.DataFrame({"a": a, "b": b}).duplicated().any()
+    # In a few rows, or with one game to a row, real results could agree.
+    return is_second if is_paired and len(a) > 5 and tallies.max() > 1 else None
 
 
 def _repeats(when: Ints, a: Ints, b: Ints, result: Floats) -> Any:

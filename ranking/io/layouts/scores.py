@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from constraints.rules import Floats
 from ranking.io.layouts.outcomes import CALLED_OFF, UNPLAYED, Verdicts
 from ranking.io.layouts.sides import Pair, marks
+from seriation.io.formats.numbers import number_in
 from seriation.io.layouts.records import Records, key, words
 
 _SCORE_WORD = re.compile(r"score|goal|points|pts|runs|tore|gol|placar|punkt|^(ft)?[ha]g$|^[gp][fa]?$|^r$")
@@ -19,6 +21,8 @@ _IN_PART = re.compile(
 )
 _NO_SCORE = re.compile(r"id|rank|ranking|seed|age|elo|rating|odds|ml|position|pos|wins|losses|year|round|week|season")
 _CONVENTIONS = (("a", "b"), ("1", "2"), ("f", "a"), ("for", "against"), ("", "opp"), ("", "opponent"), ("", "against"))
+_AGAINST = re.compile(r"allowed|conceded|against")
+_BRACKETS = re.compile(r"^\(\d+\)\s*(?=\d)|(?<=\d)\s*\(\d+\)$")
 _WIDEST = 60
 
 
@@ -74,8 +78,23 @@ def score_candidates(records: Records, sides: Pair) -> dict[Pair, float]:
             continue
         filled = min(profiles[k].is_filled.mean() for k in pair)
         points = 1 + 3 * is_called + 1.5 * bool(matched) + is_beside / 2 + filled
+        if not matched and [bool(_AGAINST.search(records.keys[k])) for k in in_order] == [True, False]:
+            in_order = in_order[::-1]
         found[matched or in_order] = points - 4 * any(is_partial(records, k) for k in pair)
-    return found
+    return {pair: points - 2 * _has_better(records, pair, found) for pair, points in found.items()}
+
+
+def _has_better(records: Records, pair: Pair, others: Iterable[Pair]) -> bool:
+    """Whether another pair is headed as this one is, less a word such as Q1, and holds the whole of these scores."""
+
+    def is_part(part: int, whole: int) -> bool:
+        is_qualified = set(words(records.headings[whole])) < set(words(records.headings[part]))
+        return is_qualified and not (records.profiles[part].values > records.profiles[whole].values).any()
+
+    return any(
+        other != pair and all(own == k or is_part(own, k) for own, k in zip(pair, other, strict=True))
+        for other in others
+    )
 
 
 def _numbers_a_side(records: Records, column: int, sides: Pair) -> bool:
@@ -101,5 +120,7 @@ def _scores(records: Records, column: int) -> Floats:
     values = profile.values
     if not np.isnan(values).any():
         return values
+    # A shoot-out is given in brackets, beside the score of the match.
+    values = np.where(np.isnan(values), profile.each(lambda text: number_in(_BRACKETS.sub("", text))), values)
     is_absent = profile.each(lambda text: text.lower() in UNPLAYED or key(text) in CALLED_OFF)
     return np.where(np.isnan(values) & ~is_absent, np.inf, values)

@@ -9,9 +9,9 @@ from seriation.io.layouts.records import Records, words
 
 Pair = tuple[int, int]
 
-_WON = re.compile(r"win+(er|ing)|won$|better|chosen|preferred|victor(?!y)|vencedor|ganador|sieger|gagnant")
+_WON = re.compile(r"win+(er|ing)|won$|better|chosen|preferred|victor(?!y)|^dominant|vencedor|ganador|sieger|gagnant")
 _LOST = re.compile(
-    r"los+(er|ing)|lost$|worse|rejected|(not|un|non)(chosen|preferred)|defeated|perdedor|verlierer|perdant"
+    r"los+(er|ing)|lost$|worse|rejected|(not|un|non)(chosen|preferred)|defeated|^subordinate|perdedor|verlierer|perdant"
 )
 HOME = re.compile(r"home|host|heim|mandante|local|casa|domicile|thuis|hemma")
 _AWAY = re.compile(r"away|visit|road|guest|gast")
@@ -32,6 +32,14 @@ def marks(first: str, second: str) -> tuple[str, str]:
     start = _shared(first, second)
     end = _shared(first[start:][::-1], second[start:][::-1])
     return first[start : len(first) - end], second[start : len(second) - end]
+
+
+def tags(records: Records, sides: Pair) -> tuple[str, str]:
+    """The opposite words that head the sides, such as b and a in model_b and model_a. Blank if there are none."""
+    own, other = (set(words(records.headings[k])) for k in sides)
+    first, second = " ".join(own - other), " ".join(other - own)
+    is_opposed = f"{first} {second}" in _OPPOSITES[:7] or f"{second} {first}" in _OPPOSITES[:7]
+    return (first, second) if is_opposed and records.has_header else ("", "")
 
 
 def winner_first(records: Records, sides: Pair) -> Pair | None:
@@ -65,7 +73,8 @@ def are_called_sides(records: Records, sides: Pair) -> bool:
     is_opposed = any(" ".join(way) in _OPPOSITES for own in (keys, marks(*keys)) for way in (own, own[::-1]))
     is_opposed |= bool(winner_first(records, sides) or (home_first(records, sides) and any(map(_AWAY.search, keys))))
     if all(map(_ENTRANT.search, keys)):
-        return is_opposed or not {"opp", "opponent"}.isdisjoint(keys)
+        are_ids = all(name.endswith("id") for name in keys) and not {"oppid", "opponentid"}.isdisjoint(keys)
+        return is_opposed or are_ids or not {"opp", "opponent"}.isdisjoint(keys)
     return is_opposed and all(len(words(records.headings[k])) == 1 or _ENTRANT.search(records.keys[k]) for k in sides)
 
 
@@ -100,6 +109,20 @@ def side_candidates(records: Records) -> dict[Pair, float]:
             + bool(flanks)
             - 3 * (not are_names and not is_called)
         )
+    # Beside two columns of names, the numbers in WRank and LRank describe the sides and do not name them.
+    if any(profiles[pair[0]].is_wordy and points >= 3.5 for pair, points in found.items()):
+        found = {pair: points - 2 * profiles[pair[0]].is_whole for pair, points in found.items()}
     if found:
         found[min(found, key=lambda pair: (not set(pair) <= set(wordy), pair))] += 1
+    best = sorted(found, key=lambda pair: -found[pair])[:8]
+    for pair in best:
+        found[pair] -= 2 * any(_qualifies(records, pair, other) for other in best)
     return found
+
+
+def _qualifies(records: Records, pair: Pair, other: Pair) -> bool:
+    """As home_club_manager_name does home_club_name: it is headed with a word more, and names something else."""
+    return all(
+        set(words(records.headings[j])) > set(words(records.headings[k])) and "name" in records.keys[k]
+        for j, k in zip(pair, other, strict=True)
+    )

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from constraints.rules import Floats
-from ranking.io.layouts.outcomes import UNPLAYED, Verdicts, outcomes_of
+from ranking.io.layouts.outcomes import UNPLAYED, Verdicts, outcomes_of, parts_of_scores
 from ranking.io.layouts.scores import are_called_scores, by_scores, is_partial, matched_by_heading, score_candidates
 from ranking.io.layouts.sides import Pair, marks
 from seriation.errors import InputError, listing_at
+from seriation.io.layouts.calendar import looks_like_date
 from seriation.io.layouts.records import Records
 
 _RESULT = re.compile(r"(ft|fulltime|final|match|game)?(result|outcome|res|score)?(ft)?|ftr|resultado?|ergebnis|wl")
@@ -20,6 +21,7 @@ _WON = re.compile(
     r"(match|game)?(winner|winningteam)(name|team|id)?|won|win|wonby|victor|better|best|chosen|choice|preferred"
     r"|preference|vote|vencedor|ganador|sieger|gagnant"
 )
+_CHOICE = re.compile(r".*winn.*|victor|better|best|chosen|choice|prefer.*|vote")
 _LOST = re.compile(r"loser|losingteam|lost|beaten|defeated|eliminated|worse|worst|rejected")
 _DRAWS = re.compile(r"(n|num)?(ties?|tied|draws?|drawn)(bothbad)?|bothbad")
 _WIDEST = 60
@@ -91,9 +93,11 @@ def _stated(records: Records, sides: Pair) -> Iterator[Candidate]:
             )
             continue
         is_called = bool(name and (_RESULT.fullmatch(name) or _WON.fullmatch(name) or _LOST.fullmatch(name)))
-        is_sole = len(records.columns) == 3 and profile.is_wordy
+        is_sole = len(records.columns) == 3 and profile.is_wordy and not looks_like_date(profile.texts[0], False)
         roles = {"loser" if _LOST.fullmatch(name) else "outcome": k}
-        if name.endswith("score") and profile.is_numeric:
+        # Only shares of a win come in just these three sizes.
+        are_shares = profile.is_numeric and set(profile.numbers) == {0, 0.5, 1}
+        if name.endswith("score") and profile.is_numeric and not are_shares:
             continue
         try:
             verdicts = read_verdicts(records, roles, sides)
@@ -109,8 +113,12 @@ def _stated(records: Records, sides: Pair) -> Iterator[Candidate]:
             not is_called
             and not is_sole
             and verdicts.basis != "scores"
-            and (verdicts.basis == "numbers" or not is_varied)
+            and ((verdicts.basis == "numbers" and not are_shares) or not is_varied)
         ):
+            continue
+        # Under W-L, 12-7 is a team's record so far.
+        is_record = name == "wl" and verdicts.lead is not None and all(text[0].isdigit() for text in profile.names)
+        if is_record and not is_sole:
             continue
         points = (7 if is_called else 4 if verdicts.basis == "scores" else 2) + 3 * decided / len(records) - 2
         points += (
@@ -118,7 +126,34 @@ def _stated(records: Records, sides: Pair) -> Iterator[Candidate]:
         )
         is_guess = records.has_header and not is_called and verdicts.basis != "scores"
         guess = f"The column {records.headings[k]!r} of {records.name} was read as saying who won." * is_guess
+        if _CHOICE.fullmatch(name) and profile.names == {"0", "1"} and not records.codes:
+            guess = (
+                f"A 1 in {records.headings[k]!r} of {records.name} was read as a win for {records.headings[sides[0]]}. "
+                "If it numbers the sides from 0, pass --codes 0=first,1=second."
+            )
+        if verdicts.lead is not None and len(records) > 20:
+            # A score that is always written with the winner's first does not say which side that was.
+            points -= 2 * (not is_varied)
+            points -= 2 * (not is_called and _is_part_of_another(records, k))
+        # Any column may hold TRUE and FALSE.
+        points -= 2 * (not is_called and not is_sole and profile.is_numeric and verdicts.basis == "words")
         yield Candidate(points, roles, verdicts, guess)
+
+
+def _is_part_of_another(records: Records, column: int) -> bool:
+    """A score at half time never exceeds that at the end, and is a fair share of it, as sets are not of points."""
+    part = parts_of_scores(records, column)
+    for k, profile in enumerate(records.profiles[:_WIDEST]):
+        if k != column and profile.is_wordy:
+            whole = parts_of_scores(records, k)
+            given = ~np.isnan(part + whole)
+            if (
+                given.mean() > 0.5
+                and (part <= whole)[given].all()
+                and 1 < whole[given].sum() / (part[given].sum() + 1) < 4
+            ):
+                return True
+    return False
 
 
 def _scored(records: Records, sides: Pair) -> Iterator[Candidate]:
@@ -147,9 +182,15 @@ def _flagged(records: Records, sides: Pair) -> Iterator[Candidate]:
         roles = {"_wins_a": wins[0], "_wins_b": wins[1]} | {f"_draws{'_' * n}": k for n, k in enumerate(draws)}
         yield Candidate(4.4, roles, None)
     else:
-        for role, mark in zip(("outcome", "loser"), marks(*(records.keys[side] for side in sides)), strict=True):
+        keys = [records.keys[side] for side in sides]
+        for role, mark, side in zip(("outcome", "loser"), marks(*keys), keys, strict=True):
             flag = next(
-                (k for k, name in enumerate(records.keys) if re.fullmatch(f"(team)?{mark}(team)?w[io]n", name)), None
+                (
+                    k
+                    for k, name in enumerate(records.keys)
+                    if re.fullmatch(f"((team)?{mark}(team)?|{side})w[io]n", name)
+                ),
+                None,
             )
             if mark and flag is not None and set(records.profiles[flag].numbers) == {0, 1}:
                 guess = f"A 0 in {records.headings[flag]!r} of {records.name} was read as a win for the other side."

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from constraints.rules import Ints
-from seriation.io.formats.numbers import TICKS, UNKNOWN, is_number, is_text
+from seriation.io.formats.numbers import BLANKS, TICKS, UNKNOWN, is_number, is_text
 from seriation.io.formats.source import Source
 
 MOST_TITLES = 12
@@ -27,7 +27,7 @@ def _explains_headings(top: Any) -> bool:
     if len(top) < 4 or sum(map(is_text, top[0])) < top.shape[1] / 2:
         return False
     counted = [column for column in top.T[:60] if any(column[2:]) and all(is_number(c) for c in column[2:] if c)]
-    words = [column[1] for column in counted if column[1]]
+    words = [column[1] for column in counted if column[1] not in BLANKS]
     are_words = all(is_text(word) and word not in TICKS and word.lower() not in UNKNOWN for word in words)
     is_unlabelled = not top[1, 0] and all(top[2:, 0])
     are_enough = len(words) >= (1 if is_unlabelled else max(2, len(counted) / 2))

@@ -26,7 +26,7 @@ _DAY = 86_400
 
 def looks_like_date(text: str, is_called_one: bool) -> bool:
     """Bare numbers pass for dates only under a heading that says so."""
-    if is_called_one and re.fullmatch(r"\d{4}|\d{8}|\d{9,10}(\.\d*)?", text):
+    if is_called_one and re.fullmatch(r"\d{4}|[2-5]\d{4}|\d{8}|\d{9,10}(\.\d*)?", text):
         return True
     return any(form.search(text.lower()) for form in (_YEAR_FIRST, _YEAR_LAST, _DAY_MONTH, _MONTH_DAY))
 

@@ -31,7 +31,10 @@ _NUMBERING = re.compile(r".+(id|no|nr|num|number)")
 
 
 def _named_amount(records: Records) -> int | None:
-    return records.find([*_AMOUNTS, *filter(_DISTANCE.fullmatch, records.keys), *_WEAKER_AMOUNTS])
+    # Beside a quantity, a weight is in grams.
+    quantities = _WEAKER_AMOUNTS[2:4] if "weight" in records.keys else ()
+    distances = filter(_DISTANCE.fullmatch, records.keys)
+    return records.find([_AMOUNTS[0], *quantities, *_AMOUNTS[1:], *distances, *_WEAKER_AMOUNTS])
 
 
 def _named_ends(records: Records) -> tuple[int, int] | None:
@@ -93,7 +96,8 @@ def long_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]:
 def _may_label(records: Records, column: int, amount: int | None) -> bool:
     profile = records.profiles[column]
     if len(records.columns) <= 3 and column < 2:
-        return profile.is_wordy or profile.is_whole
+        is_depth = column == 0 and profile.distinctness <= 0.5 and records.profiles[1].is_wordy
+        return profile.is_wordy or profile.is_whole or is_depth
     is_code = profile.is_whole and profile.repeats and column != amount
     return (profile.is_wordy or is_code) and len(profile.names) > 1 and "" not in profile.texts
 
@@ -125,6 +129,14 @@ def _reading(
             guess = f"The column {records.headings[amount]!r} of {records.name} was read as the counts or weights."
         elif records.has_header:
             records.notes.add(f"The column {records.headings[amount]!r} was read as the counts or weights.")
+    elif not is_told and feature.is_wordy and not item.overlap(feature):
+        # What is the same in all of an item's rows describes the item, and is no amount.
+        amounts = [k for k in numeric if not item.determines(profiles[k])]
+        if amounts and (is_unique if amount is None else records.keys[amount] == "weight"):
+            amount = amounts[0] if amount is None else amount
+            rest = listing(records.headings[k] for k in amounts if k != amount)
+            guess = f"The column {records.headings[amount]!r} of {records.name} was read as the counts or weights"
+            guess += f", rather than {rest}." if rest else "."
     # In a list of finds any column might be the type, and only a heading can speak for one.
     could_differ = not is_unique and (labels > 2 + (amount in numeric) or len(numeric) > 1) and not is_told
     if (could_differ or not feature.is_wordy) and not is_plain:

@@ -10,11 +10,11 @@ from seriation.core.notes import Notes
 from seriation.errors import listing
 from seriation.io.hints import as_flags
 
-_COUNTER = re.compile(r"\(\d+\)$")
+_COUNTER = re.compile(r"\(\d+\)$|^\(\d+\)|^#\d+(?=\D)")
 
 
 def note_lookalikes(labels: Iterable[Hashable], notes: Notes, *, counters: bool = False) -> None:
-    """Those that differ only in letter case, spacing, a final stop or, with `counters`, a final "(3)"."""
+    """Those that differ only in letter case, spacing, a final stop or, with `counters`, a rank such as "(3)"."""
     spellings: dict[str, list[str]] = {}
     for label in labels:
         if isinstance(label, str) and len(label) > 2:

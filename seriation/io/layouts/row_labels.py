@@ -16,7 +16,7 @@ from seriation.io.layouts.records import Records, key
 _NAMES_ROWS = re.compile(
     r"(|unnamed0|item|name|label|index|row|no|nr|num|number|code|site|grave|tomb|burial|context|unit|layer|locus"
     r"|su|trench|spit|level|phase|period|year|sample|assemblage|feature|plot|team|player|subject|node)s?"
-    r"(id|no|nr|num|number|name|code)?"
+    r"(id|no|nr|num|number|names?|code)?"
 )
 _FAILED_NUMBER = re.compile(r"(?i)nan?|n/a|null|none|[+-]?inf(inity)?|#.*")
 
@@ -83,7 +83,9 @@ class Columns:
         extra = [
             k
             for k in others
-            if self._is_wordy(k) or (self._is_named(k) and (can_tell or k == 0) and self._is_distinct(k))
+            if self._is_wordy(k)
+            or (self._is_named(k) and (can_tell or k == 0) and self._is_distinct(k))
+            or (k == 0 and label is not None and is_run(self.text(0), 6))
         ]
         if len(others) - len(extra) < min(3, len(extra)):
             return others  # Too many to be remarks: the error for a cell that is no number will name one.

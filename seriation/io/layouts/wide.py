@@ -20,7 +20,7 @@ from seriation.io.layouts.lookalikes import note_lookalikes
 from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records, names_total
 from seriation.io.layouts.row_labels import Columns, is_called_labels
-from seriation.io.layouts.strangers import strangers
+from seriation.io.layouts.strangers import stranger_rows, strangers
 from seriation.io.layouts.totals import without_totals
 from seriation.io.matrix import Matrix, label_index, numeric, writes_no_zeros
 
@@ -71,6 +71,10 @@ def wide_matrix(records: Records, *, may_hold_strangers: bool = True) -> Matrix:
         if is_label:
             label, rows = 0, records.labels(0)
         values, data = values[:, kept], [data[k] for k in kept]
+    if may_hold_strangers and rows and (odd := stranger_rows(values, rows)):
+        records.notes.warn(
+            f"These rows were used as data, but may be dates or places: {listing_at(rows, odd)}. If so, remove them."
+        )
     roles = {} if label is None else {"item": label}
     records.close(roles, data, "feature")
     settled = Reading(0, "wide", roles, tuple(data) if header else ()).options(records)
@@ -150,10 +154,17 @@ def _numbers(records: Records, data: list[int], rows: Any) -> tuple[Floats, bool
     is_crossed_out = block.dtype == object and len(data) > 2 and TICKS.issuperset(map(str, block.diagonal()))
     is_crossed_out = is_crossed_out and sum(str(cell) in TICKS for cell in block.ravel()) == len(block)
     spelled = dict.fromkeys(UNKNOWN, "") | dict.fromkeys(TICKS, "" if is_crossed_out else "1") | records.codes
+    unknown = UNKNOWN | {symbol for symbol, meaning in records.codes.items() if meaning.lower() in UNKNOWN}
+    spelled |= dict.fromkeys(unknown - (records.codes.keys() & UNKNOWN), "")
     options = {"decimal": records.hints.decimal, "delimiter": records.delimiter}
     values = to_numbers(block, place, spelled=spelled, remedy=remedy, **options)
     is_unknown = np.isnan(values)
-    is_unknown[is_unknown] = [str(cell).lower() in UNKNOWN for cell in block[is_unknown].tolist()]
+    is_unknown[is_unknown] = [str(cell).lower() in unknown for cell in block[is_unknown].tolist()]
+    if len(negative := np.unique(values[values < 0])) == 1 and negative[0] in (-9, -99, -999, -9999):
+        records.notes.warn(
+            f"The only negative number in {records.name} is {negative[0]:g}, and was used as it is. If it means "
+            f"unknown, pass --codes={negative[0]:g}=NA --missing estimate."
+        )
     is_square = len(block) == len(data) and (rows is None or set(rows) == {records.headings[k] for k in data})
     if is_square:
         np.fill_diagonal(is_unknown, False)

@@ -34,6 +34,10 @@ def season(draws=True):
             **{"hda": "DHA"[side], "wl": "DWL"[side], "lw": "DLW"[side], "tip": "X12"[side], "share": (side + 1) / 2},
             **{"won": ["", h, a][side], "lost": ["", a, h][side], "top": max(x, y), "low": min(x, y)},
             **{"p": rng.poisson(12), "q": rng.poisson(10), "odds": round(1 + rng.random(), 2), "toss": (h, a)[k % 2]},
+            **{"first": a if side < 0 else h, "second": h if side < 0 else a},
+            **{"kicks": "" if side else f" ({k % 5})"},
+            **{"wb": "DWB"[side], "ab": ["tie", "A", "B"][side], "one_two": side % 3, "flag": int(side > 0)},
+            **{"chess": ["1/2-1/2", "1-0", "0-1"][side], "sets": ["", "4-6 6-3 7-6(5)", "6-2 3-6 4-6"][side]},
             **{"u": f"Ref {k % 5}", "v": f"Ref {(k + 1) % 5}", "time": f"{12 + k % 9}:{k % 2 * 30:02}"},
         }
 
@@ -76,6 +80,19 @@ WITH_DRAWS = {
     "game_id,date,team,goals,shots": "{k},{day},{h},{x},{p}\n{k},{day},{a},{y},{q}",
     "match,player,result": "{k},{h},{wl}\n{k},{a},{lw}",
     "home,away,result,referee": "{h},{a},{x}-{y} ({hx}-{hy}),{u}",
+    "Week,Winner/tie,Loser/tie,PtsW,PtsL,TOW,TOL": "{round},{first},{second},{top},{low},{p},{q}",
+    "Hafta,Ev Sahibi,Deplasman,İY,MS": "{round},{h},{a},{hx}-{hy},{x}-{y}",
+    "home,away,home_q1_score,away_q1_score,home_score,away_score": "{h},{a},{hx},{hy},{x},{y}",
+    "home,away,home_score,away_score": "{h},{a},{x}{kicks},{y}{kicks}",
+    "Team,Opponent,Points Allowed,Points Scored": "{h},{a},{y},{x}",
+    "team,opponent,team_score,opponent_score,win": "{h},{a},{x},{y},{flag}",
+    "week,team,opponent,points_for,points_against": "{k},{h},{a},{x},{y}\n{k},{a},{h},{y},{x}",
+    "game_id,side,club,goals": "{k},home,{h},{x}\n{k},away,{a},{y}",
+    "home_coach_name,away_coach_name,home_name,away_name,score": "C{i},C{j},{h},{a},{x}:{y}",
+    "Black,White,Result": "{a},{h},{chess}",
+    "model_b,model_a,winner": "{a},{h},{ab}",
+    "model_b,model_a,outcome": "{a},{h},{share}",
+    "Month,White,Black,Score": "{round},{h},{a},{share}",
 }
 WITHOUT_DRAWS = {
     "Date,Start (ET),Visitor/Neutral,PTS,Home/Neutral,PTS,,Attend.": "{day},{time}p,{a},{y},{h},{x},Box Score,{crowd}",
@@ -90,6 +107,15 @@ WITHOUT_DRAWS = {
     "Judge,Won,Lost,Time": "{u},{won},{lost},{p}",
     "round,winner,loser": "{round},{won},{lost}",
     "date,away_team,home_team,home_win": "{day},{a},{h},{share}",
+    "Winner,Loser,WRank,LRank": "{won},{lost},{p},{q}",
+    "date,dominant,subordinate": "{day},{won},{lost}",
+    "white,black,winner": "{h},{a},{wb}",
+    "system_2,system_1,winner": "{a},{h},{one_two}",
+    "player1,player2,score": "{h},{a},{sets}",
+    "player1,player2,player1_won": "{h},{a},{flag}",
+    "Team1,Team2,Result": "{h},{a},{won} won by {p} runs",
+    "Team,Opponent,W/L,Score": "{h},{a},{wl},{top}-{low}",
+    "Tm,Opp,W/L,W-L": "{h},{a},{wl} (OT),{p}-{q}",
 }
 
 
@@ -187,6 +213,52 @@ def test_a_few_odd_rows_are_skipped_and_many_refused(saved):
     with pytest.raises(InputError, match="--codes"):
         ranking.read(translated)
     assert found(ranking.read(translated, codes={"K": "H"})) == results(season())
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "warning"),
+    [
+        ("left,right,choice", "{h},{a},{flag}", "0=first,1=second"),
+        ("match_id,team1,team2,over,winner", "{k},{h},{a},1,{won}\n{k},{h},{a},2,{won}", "several rows"),
+        ("team,opponent,result", "{h},{a},{wl}\n{a},{h},{lw}", "counted twice"),
+        ("winner,loser", "({round}) {won},{lost}", "look alike"),
+    ],
+)
+def test_what_the_cells_cannot_settle_is_pointed_out(header, row, warning, saved):
+    path = saved("\n".join([header, *(row.format(**game) for game in season(draws=False))]))
+    assert warning in " ".join(ranking.rank(ranking.read(path)).notes)
+
+
+def test_a_victory_is_no_fixture_and_a_defeat_no_draw(saved):
+    path = saved("time,adversario,resultado\nAsh,Elm,V\nOak,Elm,D\nAsh,Oak,V\nOak,Ash,D")
+    with pytest.raises(InputError, match="--codes"):
+        ranking.read(path)
+    assert ranking.rank(ranking.read(path, codes={"V": "win", "D": "loss"})).order == ["Ash", "Elm", "Oak"]
+
+
+def test_tallies_from_both_sides_count_once(saved):
+    wins = {("Ash", "Elm"): 3, ("Elm", "Ash"): 1, ("Ash", "Oak"): 4, ("Oak", "Ash"): 2, ("Elm", "Oak"): 5}
+    rows = [f"{a},{b},{wins.get((a, b), 0)},{wins.get((b, a), 0)}" for a, b in [*wins, ("Oak", "Elm")]]
+    table = ranking.read(saved("\n".join(["team,opponent,wins,losses", *rows]))).to_frame()
+    assert table["count"].sum() == sum(wins.values())
+
+
+def test_the_place_is_the_column_that_the_times_follow(saved):
+    rng = np.random.default_rng(0)
+    rows = [
+        f"R{race},{lane + 1},{TEAMS[place]},{place + 1},{50 + 0.7 * place:.1f}"
+        for race in range(5)
+        for lane, place in enumerate(rng.permutation(8))
+    ]
+    assert ranking.rank(ranking.read(saved("\n".join(["Lauf,Bahn,Name,Rang,Zeit", *rows])))).order == TEAMS
+
+
+def test_places_in_words_and_candidates_in_numbers(saved):
+    form = "voter,Oak,Ash,Elm\nu,3rd choice,1st choice,2nd choice\nv,Third,First,Second\nw,2nd,1st,3rd"
+    assert ranking.rank(saved(form)).order == ["Ash", "Elm", "Oak"]
+    with pytest.warns(SeriationWarning, match="naming candidates"):
+        ballots = ranking.read(saved("choice1,choice2,choice3\n2,3,1\n2,3,1\n3,2,1\n2,1,3"))
+    assert ranking.rank(ballots).order == ["2", "3", "1"]
 
 
 def test_rank_tables_either_way_up(saved):

@@ -101,6 +101,71 @@ def test_long_tables_need_no_english(header, saved):
     assert read(path).stack().loc[entries.index].tolist() == entries.tolist()
 
 
+BESIDE = {
+    "střepů": lambda table: table.sum(axis=1),
+    "stromy": lambda table: table.iloc[:, 1:8].sum(axis=1),
+    "druhů": lambda table: (table > 0).sum(axis=1),
+    "Stufe": lambda table: np.arange(30) // 8 + 1,
+    "opakování": lambda table: np.arange(30) % 5 + 1,
+    "Phase": lambda table: np.random.default_rng(0).integers(1, 5, 30),
+    "numOtus": lambda table: 9,
+}
+
+
+@pytest.mark.parametrize("heading", BESIDE)
+def test_sums_and_the_numbers_of_groups_are_no_finds(heading, saved):
+    table = finds()
+    table.insert(0, heading, BESIDE[heading](table))
+    with pytest.warns(SeriationWarning, match=f"left out: {heading}"):
+        assert list(read(saved(table.to_csv()))) == list(finds())
+
+
+def test_strangers_that_cannot_be_left_out_are_pointed_out(saved):
+    full = (finds() + 1).assign(stáří=np.arange(30) ** 2)
+    sideways = finds().assign(Depth=5 * np.arange(1, 31)).iloc[:, ::-1].T
+    coded = finds().replace(7, -999)
+    for table, warning in ((full, "may be dates"), (sideways, "rows were used as data"), (coded, "-999=NA")):
+        with pytest.warns(SeriationWarning, match=warning):
+            read(saved(table.to_csv()))
+    assert read(saved(coded.to_csv()), codes={-999: "NA"}).isna().to_numpy().sum() == (finds() == 7).to_numpy().sum()
+
+
+def test_rows_of_totals_means_and_units_are_dropped(saved):
+    table = finds()
+    totals, means = table.sum().to_frame("vše").T, table.mean().round(1).to_frame("průměr").T
+    units = pd.DataFrame([["ks", *"-" * 8]], [""], table.columns)
+    for parts in ([totals, table], [table, means], [units, table]):
+        assert list(read(saved(pd.concat(parts).to_csv())).index) == list(table.index)
+
+
+@pytest.mark.parametrize("marks", [("Y", "N"), ("Present", "Absent"), ("+", ""), ("+", "-"), ("*", ".")])
+def test_a_table_of_two_marks_is_presence_and_absence(marks, saved):
+    is_present = finds() > 3
+    written = pd.DataFrame(np.where(is_present, *marks), is_present.index, is_present.columns)
+    assert (read(saved(written.to_csv())).to_numpy() == is_present.to_numpy()).all()
+
+
+def test_a_triangle_without_its_empty_row_and_column(saved):
+    distances = read(saved(",Ash,Oak,Elm\nOak,2,,\nElm,1,1,\nYew,3,1,2"))
+    assert is_either_way(seriate(distances, kind="distance").order, "Ash Elm Oak Yew")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Context,Type,Weight,Quantity", "{item},{kind},{grams},{n}"),
+        ("Context,Fabric,Sherds,Weight (g)", "{item},{kind},{n},{grams}"),
+        ("Depth,Taxon,Count", "{k}.5,{kind},{n}"),
+        ("sampleid,depth,age,variablename,value", "9{k},{k},{k}00,{kind},{n}"),
+    ],
+)
+def test_long_tables_with_further_numbers(header, row, saved):
+    entries = finds().stack().loc[lambda counts: counts > 0]
+    rows = [row.format(item=item, k=item[1:], kind=kind, n=n, grams=7 * n + 3) for (item, kind), n in entries.items()]
+    table = read(saved("\n".join([header, *rows])))
+    assert table.shape == finds().shape and table.to_numpy().sum() == entries.sum()
+
+
 def test_features_duplicates_aliases_and_where(saved):
     path = saved("site,season,jar,jar,cup,lamp\nAsh,1,5,1,0,1\nASH,1,3,0,0,2\nElm,1,1,4,1,0\nOak,2,0,1,6,0")
     merged = read(path, where={"season": 1}, aliases={"ASH": "Ash"}, duplicates="sum")
