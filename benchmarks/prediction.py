@@ -44,6 +44,8 @@ def held_out():
                     "SerialRank": ranking.rank(train, method="serialrank", similarity="match").order,
                     "Bradley-Terry (choix)": labels[peers.choix_order(len(labels), codes.reshape(-1, 2).tolist())],
                     "auto": ranking.rank(train).order,
+                    "bradley-terry": ranking.rank(train, method="bradley-terry").order,
+                    "rating": ranking.rank(train, method="rating").order,
                 }
                 scores.append({method: accuracy(order, test) for method, order in orders.items()})
         yield {"Data": name} | pd.DataFrame(scores).mean().map("{:.3f}".format).to_dict()

@@ -85,6 +85,13 @@ class Rules:
         empty = np.zeros(0, dtype=np.int64)
         return cls(n, (), np.zeros(0), empty, empty, np.zeros(1, dtype=np.int64), empty)
 
+    @classmethod
+    def precedences(cls, n: int, earlier: Ints, later: Ints) -> Rules:
+        """Hard rules that each of `earlier` comes before its match in `later`, for a solver's own use."""
+        count, members = len(earlier), np.column_stack([earlier, later]).ravel().astype(np.int64)
+        each = np.arange(count)
+        return cls(n, (), np.full(count, np.inf), each, 0 * each + 1, np.arange(2 * count + 1), members)
+
     def __len__(self) -> int:
         return len(self.owner)
 

@@ -47,7 +47,7 @@ def upsets(comparisons: Any, order: Any) -> float:
     2.0
     """
     data = as_comparisons(comparisons)
-    return data._pairs.upsets(positions_of(indices_of(order, data.items)))
+    return data._pairs.upsets(positions_of(indices_of(order, data._sorted.labels)))
 
 
 def top_k_upsets(comparisons: Any, order: Any, k: int) -> float:
@@ -60,7 +60,7 @@ def top_k_upsets(comparisons: Any, order: Any, k: int) -> float:
     """
     require_whole("k", k, 1)
     data = as_comparisons(comparisons)
-    pairs, positions = data._pairs, positions_of(indices_of(order, data.items))
+    pairs, positions = data._pairs, positions_of(indices_of(order, data._sorted.labels))
     a, b = positions[pairs.a], positions[pairs.b]
     inside = np.maximum(a, b) <= k
     return float(((a - b) * pairs.net > 0)[inside].mean()) if inside.any() else 0.0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from seriation.plots import hasse, intervals, side_by_side
@@ -9,7 +10,7 @@ from seriation.plots import hasse, intervals, side_by_side
 if TYPE_CHECKING:
     from ranking.results.ranking import Ranking
 
-__all__ = ["comparisons", "hasse", "intervals", "side_by_side"]
+__all__ = ["comparisons", "hasse", "history", "intervals", "side_by_side"]
 
 
 def comparisons(result: Ranking, ax: Any = None) -> Any:
@@ -18,3 +19,11 @@ def comparisons(result: Ranking, ax: Any = None) -> Any:
     Beyond 400 items, each pixel is the record of a block of pairs.
     """
     return result.plot(ax)
+
+
+def history(result: Ranking, items: Iterable[Hashable] | None = None, ax: Any = None) -> Any:
+    """The strength of some items over time, with its uncertainty: by default, of the best five.
+
+    It takes a result of ``method="rating"`` on dated games. Each date's estimate draws on later games too.
+    """
+    return result._draw_history(items, ax)

@@ -19,11 +19,17 @@ def _add_options(knowing: Any, solving: Any, writing: Any) -> None:
     add("--contrast", type=float, default=1.0, metavar="POWER", help="raise that similarity to a power")
     add("--laplacian", choices=LAPLACIANS, default="unnormalized")
     add("--top", type=int, metavar="K", help="rank the best K again, among themselves")
+    chances = "give the chances of a win, draw and loss in these fixtures, in place of the order"
+    writing.add_argument("--predict", metavar="FILE", help=chances)
 
 
 def _read(args: argparse.Namespace, path: Any, hints: dict[str, Any]) -> Input:
     from ranking.model.comparisons import read
 
+    if args.predict is not None:
+        from ranking.results.predicting import require_forecasts
+
+        require_forecasts(args.method)
     comparisons = read(path, **hints)
     return Input(comparisons, comparisons.items)
 

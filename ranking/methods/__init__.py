@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 METHODS: Registry[Method] = Registry(
     "method",
     ("auto", f"{__name__}.auto:AUTO", "the best ranking we can find"),
+    ("rating", f"{__name__}.rating:RATING", "current strength, from dates, home advantage and margins"),
     ("serialrank", f"{__name__}.classical:SERIALRANK", "the paper's spectral algorithm"),
     ("convex", f"{__name__}.convex:CONVEX", "its semi-supervised variant"),
     ("exact", f"{__name__}.exact:EXACT", "the fewest upsets possible, for tens of items"),

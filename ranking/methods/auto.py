@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from constraints import Before
 from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from constraints.scheduler import Scheduler
 from ranking.methods.base import Method, Piece, Ranked, by_group, places_of
@@ -87,9 +86,7 @@ def _near_consensus(
 
 def _keeping_every_win(pairs: Pairs, rules: Rules, place: Floats) -> Ints:
     """An order near `place` with no upset, which keeps the hard rules too if some such order does."""
-    winner, loser = pairs.both_ways(pairs.a_wins, pairs.b_wins).nonzero()
-    wins: list = [Before(a, b) for a, b in zip(winner.tolist(), loser.tolist(), strict=True)]
-    alone = Rules.compile(wins, range(pairs.n))
+    alone = Rules.precedences(pairs.n, *pairs.both_ways(pairs.a_wins, pairs.b_wins).nonzero())
     for candidate in ([alone.joined(rules.hard)] if len(rules.hard) else []) + [alone]:
         scheduler = Scheduler(candidate)
         if not scheduler.is_surely_infeasible() and (positions := scheduler.near(place)) is not None:
@@ -97,4 +94,4 @@ def _keeping_every_win(pairs: Pairs, rules: Rules, place: Floats) -> Ints:
     return positions_of(order_of(place))
 
 
-AUTO = Method(_rank)
+AUTO = Method(_rank, is_logistic=True, departure="fits the results around it better")

@@ -24,22 +24,33 @@ class Ranked(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """Items that comparisons or constraints connect. ``where`` opens the notes that are true only of them."""
+    """Items that comparisons or constraints connect. ``where`` opens the notes that are true only of them.
+
+    ``rated`` has their strengths, if the method `rates`.
+    """
 
     pairs: Pairs
     rounder: Rounder
     serialrank: SerialRank
     start: Ints | None = None
     where: str = ""
+    rated: Floats | None = None
 
 
 class Method(NamedTuple):
-    """``before_top`` names the method that ranks everyone, if this one is only to rank the leaders again."""
+    """``before_top`` names the method that ranks everyone, if this one is only to rank the leaders again.
+
+    A method that ``rates`` fits the single games, and not their sums. The strengths are log-odds if it
+    ``is_logistic``. ``departure`` says why it may put a weaker item first, and is blank if it only sorts.
+    """
 
     rank: Callable[[Piece], Ranked]
     uses_similarity: bool = False
     is_optimal: bool = False
     before_top: str | None = None
+    rates: bool = False
+    is_logistic: bool = False
+    departure: str = ""
 
 
 def by_group(

@@ -6,6 +6,7 @@ import numpy as np
 
 from constraints.rules import Floats, Ints
 from ranking.methods.base import Method, Piece, Ranked, by_group, places_of
+from ranking.methods.classical import checked_serialrank
 from ranking.model.pairs import Pairs, upset_unit
 from ranking.model.similarities import similarity_matrix
 from ranking.spectral.serialrank import SerialRank
@@ -20,7 +21,7 @@ from seriation.rounding import Rounder
 
 def _rank(piece: Piece) -> Ranked:
     def estimate(_: Ints, group: Pairs, rounder: Rounder) -> tuple[Floats, Floats]:
-        strength = piece.serialrank.spectral(group, rounder.run)
+        strength = checked_serialrank(piece.serialrank, group, rounder.run)
         return places_of(_relaxed(piece.serialrank, group, strength, rounder)), strength
 
     place, strength = by_group(piece.pairs, piece.rounder, estimate)
@@ -50,4 +51,4 @@ def _relaxed(settings: SerialRank, pairs: Pairs, strength: Floats, rounder: Roun
         return strength
 
 
-CONVEX = Method(_rank, uses_similarity=True, before_top="serialrank")
+CONVEX = Method(_rank, uses_similarity=True, before_top="serialrank", departure="placed by the relaxation")

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from constraints.rules import Ints, order_of
+from constraints.rules import Floats, Ints, order_of
 from ranking.methods import METHODS
 from ranking.methods.base import Method, Piece, Ranked
+from ranking.methods.groups import largest_group_first
 from ranking.model.pairs import Pairs
 from ranking.spectral.serialrank import SerialRank
 from seriation.core.run import Stage
@@ -20,19 +21,21 @@ from seriation.rounding import Rounder
 
 @dataclass(frozen=True)
 class Plan:
-    """A method with its settings."""
+    """A method with its settings, and for one that rates, the strengths that were fitted."""
 
     name: str
     serialrank: SerialRank
     top: int | None
+    rated: Floats | None = None
 
     def rank(self, pairs: Pairs, rounder: Rounder, stages: list[Stage], start: Ints | None = None) -> Ranked:
         """Rank every item, then the best `top` again on the comparisons among themselves."""
         method = METHODS[self.name]
-        is_refined = self.top is not None and self.top < pairs.n and not method.is_optimal
+        is_refined = self.top is not None and self.top < pairs.n and not (method.is_optimal or method.rates)
         first = method.before_top if is_refined and method.before_top else self.name
         began = time.perf_counter()
         ranked = self._in_pieces(METHODS[first], pairs, rounder, start)
+        ranked = ranked._replace(positions=largest_group_first(pairs, rounder, ranked.positions))
         stages.append(Stage(first, pairs.upsets(ranked.positions), time.perf_counter() - began))
         if not is_refined:
             return ranked
@@ -54,17 +57,15 @@ class Plan:
     def _in_pieces(self, method: Method, pairs: Pairs, rounder: Rounder, start: Ints | None) -> Ranked:
         pieces = independent_pieces(pairs.components, rounder.rules)
         if len(pieces) == 1:
-            return method.rank(Piece(pairs, rounder, self.serialrank, start))
+            return method.rank(Piece(pairs, rounder, self.serialrank, start, rated=self.rated))
         positions, strength, placed, bound = np.ones(pairs.n, dtype=np.int64), np.zeros(pairs.n), 0, 0.0
         for items in pieces:
             if len(items) > 1:
                 part = pairs.among(items)
-                own_start = None if start is None else start[items]
-                positions[items], strength[items], own_bound = method.rank(
-                    Piece(
-                        part, rounder.among(items, part.upsets), self.serialrank, own_start, "In at least one group, "
-                    )
-                )
+                own_start, rated = (None if values is None else values[items] for values in (start, self.rated))
+                own, where = rounder.among(items, part.upsets), "In at least one group, "
+                piece = Piece(part, own, self.serialrank, own_start, where, rated)
+                positions[items], strength[items], own_bound = method.rank(piece)
                 bound += own_bound
             positions[items] += placed
             placed += len(items)

@@ -30,4 +30,4 @@ def _rank(piece: Piece) -> Ranked:
     return Ranked(best.positions, strength, bound if rounder.rules.is_hard.all() else 0.0)
 
 
-EXACT = Method(_rank, is_optimal=True)
+EXACT = Method(_rank, is_optimal=True, departure="leaves fewer upsets")

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Set
+from dataclasses import replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from constraints.rules import Ints, order_of, positions_of
 from ranking.io.games import Games, from_any_matrix, from_contests, from_outcome_matrix, from_win_matrix
 from ranking.io.reading import read_results, results_from_frame
 from ranking.model.pairs import Pairs
@@ -86,8 +89,25 @@ class Comparisons:
         return text + (f"; {results.origin}" if results.origin else "")
 
     @cached_property
+    def _number(self) -> Ints:
+        """Each item's number in `_sorted`."""
+        labels = self._games.labels
+        is_plain = all(isinstance(label, str) for label in labels) or all(isinstance(label, Real) for label in labels)
+        keys: Any = labels if is_plain else [(str(label), type(label).__name__) for label in labels]
+        return positions_of(np.array(sorted(range(len(keys)), key=keys.__getitem__))) - 1
+
+    @cached_property
+    def _sorted(self) -> Games:
+        """Methods see the items numbered by label, so that nothing depends on the order of the rows."""
+        games, number = self._games, self._number
+        if (np.diff(number) == 1).all():
+            return games
+        labels = [games.labels[k] for k in order_of(number).tolist()]
+        return replace(games, labels=labels, winner=number[games.winner], loser=number[games.loser])
+
+    @cached_property
     def _pairs(self) -> Pairs:
-        results = self._games
+        results = self._sorted
         return Pairs.of(len(results.labels), results.winner, results.loser, results.margin, results.count)
 
     def to_frame(self) -> pd.DataFrame:

@@ -44,6 +44,10 @@ class Pairs:
         lead = np.where(winner < loser, margin, -margin)[rows]
         count = count[rows] if np.ptp(count if len(count) else 0) else count
         lead *= count
+        if (np.floor(lead) != lead).any() or (np.floor(count) != count).any():
+            # The last bits of a sum of fractions depend on its order, which must not be that of the rows.
+            rows = np.lexsort((count, lead, keys))
+            lead, count = lead[rows], count[rows]
         totals = (np.maximum(lead, 0), np.maximum(-lead, 0), count)
         a_wins, b_wins, meetings = (np.add.reduceat(total, first) for total in totals)
         return cls(n, *np.divmod(keys[first], n), a_wins, b_wins, meetings)
@@ -115,5 +119,5 @@ def upset_unit(pairs: Pairs) -> float:
 
 
 def positions_by(strength: Floats) -> Ints:
-    """Strongest first. Strengths that differ only by rounding stay in input order."""
+    """Strongest first. Strengths that differ only by rounding stay in the order of their numbers."""
     return positions_of(order_of(-np.round(strength / (np.abs(strength).max() or 1.0), 12)))

@@ -16,12 +16,12 @@ def note_weaknesses(pairs: Pairs, labels: Sequence[Hashable], notes: Notes) -> N
     if len(sizes) > 1:
         notes.warn(
             f"The items fall into {len(sizes):,} groups that never met, even through others "
-            f"(sizes {listing(sorted(sizes.tolist(), reverse=True))}). Each is ranked within itself, but only "
-            "constraints can rank one group against another."
+            f"(sizes {listing(sorted(sizes.tolist(), reverse=True))}). Each is ranked within itself, and the largest "
+            "comes first: only constraints can rank one group against another."
         )
     played = pairs.totals(pairs.meetings, pairs.meetings)
     if pairs.n > 1 and len(idle := np.flatnonzero(played == 0)):
-        notes.add(f"Never compared, so placed arbitrarily: {listing_at(labels, idle)}.")
+        notes.add(f"Never compared, so placed last unless a constraint says otherwise: {listing_at(labels, idle)}.")
     wins, losses = pairs.totals(pairs.a_wins, pairs.b_wins), pairs.totals(pairs.b_wins, pairs.a_wins)
     if played.any() and not wins.any():
         notes.warn("Every comparison is a draw, so every order fits as well as this one.")

@@ -12,6 +12,7 @@ from ranking.io.games import Games
 from ranking.model.pairs import Pairs
 from ranking.pipeline.ranking import plan_of, rank, upset_rounder
 from ranking.results.ranking import Ranking
+from ranking.strengths.rated import Rated
 from seriation.core.run import Run
 from seriation.model.similarity import members_by_label
 from seriation.results.intervals import Stability, replicated, require_repeats
@@ -23,8 +24,8 @@ def stability(
     """How far each item's rank can be trusted, by the bootstrap. `options` are those of `rank`.
 
     Single comparisons are drawn again with replacement, or whole contests and votes where the data came as
-    such. Items and groups that a draw leaves unconnected are mixed in at random places. Repeats run as in
-    `seriation.stability`.
+    such. For "rating", the strengths are drawn from their posterior instead. Items and groups that a draw leaves
+    unconnected are mixed in at random places. Repeats run as in `seriation.stability`.
 
     >>> import ranking, seriation
     >>> season = seriation.datasets.load("premier-league")
@@ -38,8 +39,10 @@ def stability(
 
 def stability_of(result: Ranking, repeats: int, n_jobs: int, progress: bool | None) -> Stability:
     results = result._comparisons._games
-    replicate = _Replicate(results, Rules.compile(result.constraints, results.labels), result.options)
-    resampled = "the comparisons" if results.event is None else "the contests"
+    rated, number = result._task.evidence, result._comparisons._number
+    rated = rated and Rated(rated.strength[number], rated.deviation[number])
+    replicate = _Replicate(results, Rules.compile(result.constraints, results.labels), result.options, rated)
+    resampled = "the strengths" if rated else "the comparisons" if results.event is None else "the contests"
     return replicated(result, replicate, resampled, repeats, n_jobs, progress)
 
 
@@ -57,22 +60,26 @@ class _Replicate:
     results: Games
     rules: Rules
     options: dict[str, Any]
+    rated: Rated | None
 
     def __call__(self, seed: int) -> Ints:
         results, n = self.results, self.rules.n
         with Run.for_replicate(seed, self.options["time_limit"]) as run:
             rng = run.rng(6)
-            if results.event is None:
+            if self.rated:
+                count = results.count
+            elif results.event is None:
                 count = _drawn_again(results.count, rng)
             else:
                 _, first, event = np.unique(results.event, return_index=True, return_inverse=True)
                 count = _drawn_again(results.count[first], rng)[event]
-            # Ties fall in input order. Shuffled, they show as the uncertainty that they are.
+            # Ties fall in the order of the numbers. Shuffled, they show as the uncertainty that they are.
             shuffle = rng.permutation(n)
             number = order_of(shuffle)
             pairs = Pairs.of(n, number[results.winner], number[results.loser], results.margin, count)
             rounder = upset_rounder(pairs, self.rules.among(shuffle), range(n), run)
-            positions = plan_of(self.options).rank(pairs, rounder, []).positions
+            strength = None if self.rated is None else rng.normal(self.rated.strength, self.rated.deviation)[shuffle]
+            positions = plan_of(self.options, strength).rank(pairs, rounder, []).positions
             if pairs.components.any():
                 wish = np.zeros(n)
                 for items in members_by_label(pairs.components):

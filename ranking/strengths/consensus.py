@@ -42,7 +42,7 @@ def consensus(pairs: Pairs, rounder: Rounder, serial: Floats) -> Consensus:
     The flat model also learns from the hard precedences.
     """
     run, n = rounder.run, pairs.n
-    logistic = _logistic_with_fitted_prior(pairs, run)
+    logistic = logistic_with_fitted_prior(pairs, run)
     positions = positions_by(logistic.strength)
     smooth = (positions - 0.5) / n
     decisive = float(pairs.a_wins.sum() + pairs.b_wins.sum())
@@ -63,7 +63,7 @@ def consensus(pairs: Pairs, rounder: Rounder, serial: Floats) -> Consensus:
     return Consensus(share * flat + (1 - share) * smooth, logistic.strength, share)
 
 
-def _logistic_with_fitted_prior(pairs: Pairs, run: Run) -> Logistic:
+def logistic_with_fitted_prior(pairs: Pairs, run: Run) -> Logistic:
     """The prior's width is the one that makes the data likeliest (MacKay's fixed point)."""
     prior, fit = 1.0, None
     for _ in range(8):

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from seriation.core.notes import worded
+from seriation.core.notes import Notes, worded
 from seriation.errors import InputError
 from seriation.io.writing import TABLE_FORMATS, require_writable, table_bytes, write_file
 from seriation.results.base import Result
 from seriation.results.intervals import Stability
-from seriation.results.stored import json_text
+from seriation.results.stored import json_text, plain_columns
 from seriation.views.canvas import PICTURE_FORMATS, rendered
 
 _FORMATS = {"output": TABLE_FORMATS, "reordered": TABLE_FORMATS, "plot": PICTURE_FORMATS, "report": (".html", ".htm")}
@@ -35,29 +35,31 @@ def check_targets(args: argparse.Namespace, inputs: list[Any]) -> None:
             taken.append(target)
 
 
-def write_outputs(args: argparse.Namespace, result: Result, stability: Stability | None) -> None:
+def write_outputs(args: argparse.Namespace, result: Any, stability: Stability | None) -> None:
+    notes = Notes(result.notes)
+    chances = None if (fixtures := vars(args).get("predict")) is None else result._predicted(fixtures, notes)
     # Everything is made before anything is written, so that a failure leaves the old files as they were.
-    for name, content in dict(_files(args, result, stability)).items():
+    for name, content in dict(_files(args, result, stability, chances)).items():
         write_file(name, content)
     try:
-        if args.json or args.output is None:
-            _print(args, result, stability)
+        if args.json:
+            print_text(_json(result, stability, chances))
+        elif args.output is None:
+            table = result._table_with(stability) if chances is None else chances
+            print_text(table.to_csv(index=False, lineterminator="\n", float_format="%.6g"))
     finally:  # Someone who reads only the first rows, through `head`, needs the notes as much as anyone.
         if not args.quiet:
             lines = [f"Read {result.summary}.", f"{result._headline()}."]
             lines += [f"{stability._headline()}."] if stability else []
-            print(*lines, *worded(result.notes), sep="\n", file=sys.stderr)
+            print(*lines, *worded(notes), sep="\n", file=sys.stderr)
 
 
-def _files(args: argparse.Namespace, result: Any, stability: Stability | None) -> Iterator[tuple[str, bytes]]:
-    if name := args.output:
-        is_json = _suffix(name) == ".json"
-        yield (
-            name,
-            _json(result, stability).encode()
-            if is_json
-            else table_bytes(result._with_others(result._table_with(stability)), _suffix(name)),
-        )
+def _files(args: argparse.Namespace, result: Any, stability: Any, chances: Any) -> Iterator[tuple[str, bytes]]:
+    if (name := args.output) and _suffix(name) == ".json":
+        yield name, _json(result, stability, chances).encode()
+    elif name:
+        table = result._with_others(result._table_with(stability)) if chances is None else chances
+        yield name, table_bytes(table, _suffix(name))
     if name := args.plot:
         yield name, rendered(lambda figure: result.plot(figure.subplots()), _suffix(name))
     if name := args.report:
@@ -80,18 +82,11 @@ def print_text(text: str) -> None:
     sys.stdout.flush()
 
 
-def _print(args: argparse.Namespace, result: Result, stability: Stability | None) -> None:
-    if args.json:
-        print_text(_json(result, stability))
-    else:
-        print_text(result._table_with(stability).to_csv(index=False, lineterminator="\n", float_format="%.6g"))
-
-
-def _json(result: Result, stability: Stability | None) -> str:
+def _json(result: Result, stability: Stability | None, chances: Any) -> str:
     content = result.to_dict()
     if stability is not None:
         content["stability"] = {
             "repeats": len(stability.samples),
             **stability.to_frame()[["low", "high"]].to_dict("list"),
         }
-    return json_text(content)
+    return json_text(content if chances is None else content | {"predictions": plain_columns(chances)})

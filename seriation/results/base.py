@@ -154,6 +154,10 @@ class Result(ABC):
         table = self.to_frame()
         return table if stability is None else table.assign(**stability.to_frame()[["low", "high"]].to_dict("list"))
 
+    def _for_people(self, table: pd.DataFrame) -> pd.DataFrame:
+        """That table as a report or a notebook shows it."""
+        return table
+
     def _others(self) -> pd.DataFrame | None:
         """The columns that came with the data and were not ordered by, from first item to last."""
         return None
@@ -206,7 +210,7 @@ class Result(ABC):
             pictures=pictures,
             constraints=self.constraints,
             broken=self.broken,
-            table=self._with_others(self._table_with(stability)),
+            table=self._with_others(self._for_people(self._table_with(stability))),
             legend=self._LEGEND,
             options=self.options,
             intervals=stability._headline() if stability else "",
@@ -222,7 +226,8 @@ class Result(ABC):
         return "\n".join([self._headline(), f"  {listing(self.order, 12)}", *(f"  {n}" for n in worded(self.notes))])
 
     def _repr_html_(self) -> str:
-        table = self.to_frame().to_html(index=False, max_rows=20, float_format="{:.4g}".format, border=0)
+        table = self._for_people(self.to_frame())
+        table = table.to_html(index=False, max_rows=20, float_format="{:.4g}".format, border=0)
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in worded(self.notes))
         return f"<p><b>{html.escape(self._headline())}</b></p>{table}<ul>{notes}</ul>"
 

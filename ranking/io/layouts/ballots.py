@@ -52,7 +52,9 @@ def ballot_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]
     # Under Choice 1, Choice 2 and so on, numbers stand for the candidates.
     wordy += [k for k, profile in enumerate(profiles[:200]) if profile.is_whole and _A_PLACE.fullmatch(records.keys[k])]
     groups = {tuple(j for j in wordy if profiles[j].overlap(profiles[k]) >= 0.5) for k in wordy[:20]}
-    block = list(min(groups, key=lambda group: (-len(group), group))) if groups else []
+    # Few voters reach the last places, so those columns may share no name with the first.
+    groups.add(tuple(k for k in wordy if _A_PLACE.fullmatch(records.keys[k])))
+    block = list(min(groups, key=lambda group: (-len(group), group)))
     if records.hints.features is not None:
         block = records.span(records.hints.features)
     ordinals = [_ordinal(records.keys[k]) for k in block]

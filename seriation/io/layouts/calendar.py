@@ -22,6 +22,7 @@ _DAY_MONTH = re.compile(rf"(?<!\d)(\d\d?)(?:st|nd|rd|th)?\W+{_MONTH}\W+(\d{{4}}|
 _MONTH_DAY = re.compile(rf"\b{_MONTH}\W+(\d\d?)(?:st|nd|rd|th)?\W+(\d{{4}})")
 _PACKED = re.compile(r"((?:18|19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 _DAY = 86_400
+_SPREADSHEET_1970 = 25_569
 
 
 def looks_like_date(text: str, is_called_one: bool) -> bool:
@@ -42,8 +43,15 @@ class Calendar:
     def of(self, rows: Any) -> Calendar:
         return replace(self, cells=self.cells[rows])
 
+    def rough_span(self) -> float:
+        """About how many days the dates cover. It looks at only a few, and asks nothing."""
+        some = self.cells[np.linspace(0, len(self.cells) - 1, min(len(self.cells), 300)).astype(int)]
+        days = np.array([_days(text.lower(), first) for text in factorized(some)[1] for first in (1, 0)])
+        either = np.fmin(days[::2], days[1::2]), np.fmax(days[::2], days[1::2])
+        return float(np.nanmax(either[0]) - np.nanmin(either[1])) if np.isfinite(days).any() else 0.0
+
     def days(self) -> Floats:
-        """Days since 1970, or NaN where a cell is blank. A number that is no date counts as days."""
+        """Days since 1970, or NaN where a cell is blank. A number that is no date counts days, as in a spreadsheet."""
         codes, texts = factorized(self.cells)
         given = [k for k, text in enumerate(texts) if text not in BLANKS and text.lower() not in {*UNKNOWN, "nat"}]
         written = [texts[k] for k in given]
@@ -67,6 +75,10 @@ class Calendar:
         return result[codes]
 
 
+def day_in_words(day: float) -> str:
+    return str(np.datetime64(int(day), "D"))
+
+
 def _as_days(dates: pd.DatetimeIndex) -> Floats:
     return np.floor(((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy(float))
 
@@ -85,7 +97,9 @@ def _days(text: str, is_day_first: int) -> float:
     elif re.fullmatch(r"(1[89]|20)\d\d", text):
         year, month, day = text, "7", "1"
     elif re.fullmatch(r"\d{1,10}(\.\d*)?", text):
-        return float(text) // _DAY if float(text) > 1e8 else float(text)
+        return (
+            float(text) // _DAY if float(text) > 1e8 else float(text) - _SPREADSHEET_1970 * (2e4 <= float(text) < 6e4)
+        )
     else:
         return np.nan
     full_year = int(year) + (0 if len(year) > 2 else 2000 if int(year) < 69 else 1900)
