@@ -8,7 +8,18 @@ import warnings
 
 from benchmarks.measure import MissingData
 
-SUITES = ["truth", "orders", "scale", "rankings", "prediction", "forecasts", "paper", "relaxations", "uncertainty"]
+SUITES = [
+    "truth",
+    "shapes",
+    "orders",
+    "scale",
+    "rankings",
+    "prediction",
+    "forecasts",
+    "paper",
+    "relaxations",
+    "uncertainty",
+]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

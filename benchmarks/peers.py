@@ -14,8 +14,8 @@ suppressMessages(library(seriation))
 n <- as.integer(commandArgs(TRUE)[2])
 d <- as.dist(matrix(readBin(commandArgs(TRUE)[1], "double", n * n), n))
 set.seed(1)
-invisible(seriate(dist(1:9), "QAP_2SUM"))
-seconds <- system.time(order <- get_order(seriate(d, "QAP_2SUM")))[["elapsed"]]
+invisible(seriate(dist(1:9), commandArgs(TRUE)[3]))
+seconds <- system.time(order <- get_order(seriate(d, commandArgs(TRUE)[3])))[["elapsed"]]
 cat(seconds, sum(gc()[, 6]), order - 1)
 """
 
@@ -33,13 +33,18 @@ def our_ranking(games, method):
 
 
 def r_qap_2sum(similarity):
-    """R minimises 2-SUM on 1/(1 + d), so it gets the d for which that has our optimum. None without R."""
+    """R minimises 2-SUM on 1/(1 + d), so it gets the d for which that has our optimum."""
+    return r_seriate(2 / (similarity / similarity.max() + 1) - 1, "QAP_2SUM")
+
+
+def r_seriate(distance, method):
+    """None without R."""
     if not shutil.which("Rscript"):
         return None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "d")
-        (2 / (similarity / similarity.max() + 1) - 1).tofile(path)
-        done = subprocess.run(["Rscript", "-e", _R_SCRIPT, path, str(len(similarity))], capture_output=True)
+        distance.tofile(path)
+        done = subprocess.run(["Rscript", "-e", _R_SCRIPT, path, str(len(distance)), method], capture_output=True)
     if done.returncode:
         return None
     seconds, megabytes, *order = map(float, done.stdout.split())

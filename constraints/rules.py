@@ -193,6 +193,11 @@ class Rules:
         earliest = np.minimum.reduceat(placed, self.start[:-1])[1::2]
         return earliest - latest - self.distance
 
+    def missed_by(self, positions: Ints) -> tuple[float, float]:
+        """By how many places the hard rules are missed in all, and then the soft ones, times their weights."""
+        missed, is_hard = np.maximum(-self.slack(positions), 0), self.is_hard
+        return float(missed[is_hard].sum()), float(missed[~is_hard] @ self.weight[self.owner[~is_hard]])
+
     def broken(self, positions: Ints) -> Ints:
         """The numbers of the constraints that these positions break."""
         return np.unique(self.owner[self.slack(positions) < 0])

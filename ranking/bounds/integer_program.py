@@ -6,13 +6,14 @@ of it. The inequalities that forbid cycles of three are added only where a solut
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 from scipy import sparse
 
 from constraints.arcs import Arcs
-from constraints.rules import Ints
+from constraints.rules import Ints, Rules
 from constraints.search import difference_matrix, interruptible_milp
 from ranking.model.pairs import Pairs
 from seriation.rounding import Candidate, Rounder, best_of
@@ -23,6 +24,11 @@ _TOLERANCE = 1e-6
 def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Candidate, float, bool]:
     """The best order, `known` unless one is strictly better, a bound on the cost of any, and whether they meet."""
     n, run, rules = pairs.n, rounder.run, rounder.rules
+    # No better order pays more than this for any one thing. Settling what would cost more keeps a huge count or
+    # weight from drowning the rest in the solver's tolerance.
+    affordable = (known.cost - float(np.minimum(pairs.a_wins, pairs.b_wins).sum())) * (1 + 1e-9) + 1e-12 * known.cost
+    rules = replace(rules, weight=np.where(rules.weight > affordable, np.inf, rules.weight))
+    is_settled = np.abs(pairs.net) > affordable
     first, second = np.triu_indices(n, 1)
     variable = np.zeros((n, n), dtype=np.int64)
     variable[first, second] = np.arange(len(first))
@@ -31,13 +37,18 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
     # The variables are the pairs, then the hubs' positions, then whether each soft constraint gives way.
     sizes = [len(first), hubs, len(soft)]
     cost = np.concatenate([np.zeros(len(first) + hubs), rules.weight[soft]])
-    cost[variable[pairs.a, pairs.b]] = -pairs.net
-    constant, sizeable = float(pairs.a_wins.sum()), np.abs(cost[cost != 0])
+    cost[variable[pairs.a, pairs.b]] = -pairs.net * ~is_settled
+    constant, sizeable = (
+        float(np.where(is_settled & (pairs.net > 0), pairs.b_wins, pairs.a_wins).sum()),
+        np.abs(cost[cost != 0]),
+    )
     is_whole = not len(soft) and not (cost % 1).any() and not constant % 1
     # HiGHS cannot tell costs apart that differ by less than its tolerance, so the unit is the least that matters.
     unit = max(1.0 if is_whole else float(sizeable.min(initial=1.0)) / 100, 1e-9 * float(sizeable.max(initial=0)))
-    doubt = _TOLERANCE * unit * (1 + len(cost) / 5) + 1e-10 * (float(sizeable.sum()) + constant)
+    doubt = _TOLERANCE * unit * (1 + len(cost) / 5) + 1e-10 * float(sizeable.sum()) + 1e-14 * constant
     lower, upper = np.zeros(sum(sizes)), np.repeat([1.0, n, 1.0], sizes)
+    settled = variable[pairs.a, pairs.b][is_settled]
+    lower[settled] = upper[settled] = pairs.net[is_settled] > 0
     gives_way = np.zeros(len(rules.weight), dtype=np.int64) - 1
     gives_way[soft] = np.arange(len(soft))
 
@@ -50,7 +61,7 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
         (n + arcs.length[lenient], (lenient, gives_way[arcs.owner[lenient]])), shape=(len(arcs.tail), len(soft))
     )
     constraints = [(sparse.hstack([differences @ values, excuse]), arcs.length - differences @ offset, np.inf)]
-    constraints.append(_precedences(rounder, variable, gives_way, sizes))
+    constraints.append(_precedences(rules, variable, gives_way, sizes))
 
     triples = np.array(list(combinations(range(n), 3)), dtype=np.int64).reshape(-1, 3)
     sides = variable[triples[:, [0, 1, 0]], triples[:, [1, 2, 2]]]
@@ -83,9 +94,9 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
     return known, min(bound, known.cost), known.cost <= bound + 2 * doubt
 
 
-def _precedences(rounder: Rounder, variable: Ints, gives_way: Ints, sizes: list[int]) -> tuple[object, object, float]:
+def _precedences(rules: Rules, variable: Ints, gives_way: Ints, sizes: list[int]) -> tuple[object, object, float]:
     """Each "a before b" on its own binary too, which the positions alone say only weakly."""
-    rules = rounder.rules.select(rounder.rules.distance >= 1)
+    rules = rules.select(rules.distance >= 1)
     rows = [
         (a, b, gives_way[owner])
         for (earlier, later, _), owner in zip(rules.sides(), rules.owner, strict=True)

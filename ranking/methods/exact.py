@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ranking.bounds.integer_program import fewest_upsets
 from ranking.methods.auto import TIE_BREAK, consensus_places, kicks_for
 from ranking.methods.base import Method, Piece, Ranked
@@ -17,7 +19,8 @@ def _rank(piece: Piece) -> Ranked:
     place, strength, _ = consensus_places(piece, is_told=False)
     near = Inserter(pairs, TIE_BREAK * place, rounder).search([place], kicks_for(pairs.n, rounder))
     best, bound, is_proven = fewest_upsets(pairs, rounder, rounder.price(near.positions))
-    what = "upsets" if rounder.rules.is_hard.all() else "upsets and broken weight"
+    # The weights are those of the whole problem, of which the note speaks.
+    what = "upsets" if np.isinf(rounder.rules.weight).all() else "upsets and broken weight"
     notes = rounder.run.notes
     if is_proven:
         notes.add_once("Not proven", f"Proven: no order that keeps the hard constraints has fewer {what}.")

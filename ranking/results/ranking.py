@@ -49,7 +49,6 @@ class Ranking(Result):
     upsets: float
     ties: list[list[Hashable]]
 
-    _MEASURE: ClassVar[str] = "upsets"
     _LEGEND: ClassVar[str] = (
         "The strength is the method's own estimate for each item. Where the order departs from it, a note says why. "
         "Items with the same tie number could stand in each other's places."
@@ -149,6 +148,10 @@ class Ranking(Result):
     @property
     def _objective(self) -> float:
         return float(self.upsets)
+
+    @property
+    def _loss(self) -> tuple[str, float]:
+        return "upsets", self._objective
 
     def _columns(self) -> dict[str, pd.Series]:
         return {"score": self.score, "strength": self.strength}

@@ -75,7 +75,7 @@ def _of_measurements(table: sparse.csr_array, run: Run) -> Field:
         return [
             (f"near neighbours {how}", lambda: _minimised(near.similarity(), run)),
             (f"near neighbours {how}", lambda: _sorted_along(near.similarity(REACH / 2), run)),
-            (f"nearest neighbours {how}", lambda: _sorted_along(_sharpened(near.similarity(REACH / 6)), run)),
+            (f"nearest neighbours {how}", lambda: _sorted_along(sharpened(near.similarity(REACH / 6)), run)),
             (f"the first principal axis {how}", lambda: positions_of(order_of(principal_components(points, 1)[:, 0]))),
         ]
 
@@ -85,24 +85,32 @@ def _of_measurements(table: sparse.csr_array, run: Run) -> Field:
     return Field(scaled, both, as_similarity(near.similarity()), are_measurements=True)
 
 
+def balanced_rows(stored: Stored) -> tuple[Any, Any]:
+    """A similarity with its items' degrees divided out, and its rows as points.
+
+    An item that is similar to everything, as a well-covered stretch of a genome is, is near to nothing by that.
+    """
+    root = np.sqrt(stored.degree)
+    balanced = scaled_rows(scaled_rows(stored.matrix, root).T, root)
+    largest = balanced.max(axis=1)
+    itself = sparse.diags_array(largest.toarray().ravel() if sparse.issparse(largest) else largest)
+    return balanced, unit_rows(balanced + itself)
+
+
 def _of_similarity(similarity: Similarity, run: Run) -> Field:
     stored = Robust(similarity).similarity
     assert isinstance(stored, Stored)
-    # An item that is similar to everything, as a well-covered stretch of a genome is, is near to nothing by that.
-    root = np.sqrt(stored.degree)
-    balanced = scaled_rows(scaled_rows(stored.matrix, root).T, root)
+    balanced, rows = balanced_rows(stored)
     local = as_similarity(Neighbours.by_similarity(balanced).similarity())
-    largest = balanced.max(axis=1)
-    itself = sparse.diags_array(largest.toarray().ravel() if sparse.issparse(largest) else largest)
     proposals: list[Proposal] = [
         ("the robust loss", lambda: _minimised(stored, run, Robust)),
         ("near neighbours", lambda: _minimised(local, run)),
         ("nearest neighbours", lambda: _minimised(Neighbours.by_similarity(stored.matrix).similarity(REACH / 4), run)),
     ]
-    return Field(unit_rows(balanced + itself), proposals, local)
+    return Field(rows, proposals, local)
 
 
-def _sharpened(matrix: Any) -> Any:
+def sharpened(matrix: Any) -> Any:
     """Squared, a local similarity no longer jumps between the turns of a curve."""
     return matrix if isinstance(matrix, Similarity) else matrix * matrix
 

@@ -150,9 +150,7 @@ def chosen_order(problem: Problem, evidence: Evidence, rounder: Rounder, start: 
 def _turned(wish: Floats, rules: Rules) -> Floats:
     """The direction that misses the rules by less, and failing that the one nearer to the input's."""
     n, forward = len(wish), positions_of(order_of(wish))
-    # Hard rules come first, and soft ones count by their weight.
-    weights = rules.is_hard, np.where(rules.is_hard, 0, rules.weight[rules.owner])
-    missed = [[float(np.maximum(-rules.slack(p), 0) @ w) for w in weights] for p in (forward, n + 1 - forward)]
+    missed = [rules.missed_by(p) for p in (forward, n + 1 - forward)]
     is_forward = missed[0] < missed[1] if missed[0] != missed[1] else with_input_order(forward) is forward
     return wish if is_forward else n + 1 - wish
 

@@ -15,6 +15,8 @@ from constraints.rules import Floats, Ints
 
 _WIDTHS = (1 / 8, 1 / 16)
 _BINS = 64
+# An order that goes twice round a ring predicts well at long range, so rings are also judged at the shortest.
+_RING_WIDTHS = (1 / 16, 1 / 32, 1 / 256)
 # A shortfall of this many standard errors costs an order a factor of √e in weight.
 _TOLERANCE = 2.0
 
@@ -35,21 +37,35 @@ def judge(rows: Any, orders: list[Ints], *, by_column: bool) -> Verdict:
     """With `by_column` the rows are measurements, each column with an error of its own size."""
     error = _column_errors if by_column else _row_errors
     errors = np.array([sum(error(rows, *_smoothed(rows, p, width)) for width in _WIDTHS) for p in orders])
+    shortfall = shortfalls(errors)
     best = int(errors.mean(axis=1).round(12).argmin())
-    excess = errors - errors[best]
-    shortfall = excess.mean(axis=1) / np.maximum(excess.std(axis=1) / np.sqrt(rows.shape[0]), 1e-9)
     mean = rows.mean(axis=0)
     variance = float((rows * rows).sum() / rows.shape[0] - mean @ mean)
     left = float(_row_errors(rows, *_smoothed(rows, orders[best], _WIDTHS[-1])).mean())
     return Verdict(shortfall, 1 - left / variance if variance > 1e-12 else 0.0)
 
 
-def _smoothed(rows: Any, positions: Ints, width: float) -> tuple[Ints, Floats, Floats]:
+def shortfalls(errors: Floats) -> Floats:
+    """From each order's error on each item, by how many standard errors it trails the best."""
+    excess = errors - errors[int(errors.mean(axis=1).round(12).argmin())]
+    return excess.mean(axis=1) / np.maximum(excess.std(axis=1) / np.sqrt(errors.shape[1]), 1e-9)
+
+
+def ring_errors(rows: Any, positions: Ints, *, is_closed: bool = True) -> Floats:
+    """Each item's error, at the width that suits this order best."""
+    errors = (_row_errors(rows, *_smoothed(rows, positions, width, 4 * _BINS, is_closed)) for width in _RING_WIDTHS)
+    return min(errors, key=np.mean)
+
+
+def _smoothed(
+    rows: Any, positions: Ints, width: float, bins: int = _BINS, is_closed: bool = False
+) -> tuple[Ints, Floats, Floats]:
     """Each item's stretch of the order, each stretch's weighted sum of rows, and 1 / the others' weight."""
     n = len(positions)
-    bins = min(n, _BINS)
+    bins = min(n, bins)
     stretch = (positions - 1) * bins // n
-    kernel = np.exp(-0.5 * ((np.arange(bins)[:, None] - np.arange(bins)) / max(bins * width, 0.6)) ** 2)
+    apart = np.abs(np.arange(bins)[:, None] - np.arange(bins))
+    kernel = np.exp(-0.5 * ((np.minimum(apart, bins - apart) if is_closed else apart) / max(bins * width, 0.6)) ** 2)
     sums = sparse.csr_array((np.ones(n), (stretch, np.arange(n)))) @ rows
     return stretch, kernel @ sums, 1 / ((kernel @ np.bincount(stretch))[stretch] - 1)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from seriation.cli.command import Command, Input
 from seriation.cli.frame import run_command
-from seriation.core.choices import EXAMPLES, KINDS, LAYOUTS, MISSING
+from seriation.core.choices import EXAMPLES, KINDS, LAYOUTS, LINKAGES, MISSING, SHAPES
 from seriation.errors import InputError
 from seriation.methods import METHODS
 from seriation.model.losses import LOSSES
@@ -25,7 +25,10 @@ def _add_options(knowing: Any, solving: Any, writing: Any) -> None:
     add("--known", type=_listed, action="append", default=[], metavar="COLUMN[,COLUMN]", help=known)
     add("--known-reverse", action="store_true", help="put the largest first, as for depths or years before present")
     add("--phases", type=_listed, metavar="FIRST,SECOND,...", help="the order of the names in that column")
+    add("--column-constraints", action="append", default=[], metavar="FILE", help="constraints on a table's columns")
     add = solving.add_argument
+    add("--shape", choices=SHAPES, default="line", help="whether the order returns on itself")
+    add("--tree", choices=LINKAGES, metavar="LINKAGE", help=f"keep these clusters together: {', '.join(LINKAGES)}")
     add("--kind", choices=KINDS, default="auto", help="what the numbers are")
     measures = f"how a table's rows are compared. {MEASURES.described()}"
     add("--measure", choices=["auto", *MEASURES], default="auto", metavar="M", help=measures)
@@ -61,8 +64,13 @@ def _describe(args: argparse.Namespace, matrix: Any) -> Any:
 
 
 def _solve(args: argparse.Namespace, data: Any, constraints: Any, **options: Any) -> Any:
+    from seriation.io.constraint_files import ConstraintList, read_constraints
     from seriation.pipeline.ordering import seriate
 
+    on_columns = ConstraintList()
+    for name in args.column_constraints:
+        on_columns = on_columns + read_constraints(name, data.column_labels, soft=args.soft)
+    options |= {"shape": args.shape, "tree": args.tree, "column_constraints": on_columns}
     return seriate(
         data, constraints, kind=args.kind, measure=args.measure, loss=args.loss, missing=args.missing, **options
     )

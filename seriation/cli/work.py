@@ -19,7 +19,8 @@ _CERTIFY_SECONDS = 60.0
 
 def work(command: Command, args: argparse.Namespace, began: float) -> None:
     path = path_of(args.example) if args.example else args.file
-    check_targets(args, [path, *args.constraints, *filter(None, [vars(args).get("predict")])])
+    others = [*vars(args).get("column_constraints", ()), *filter(None, [vars(args).get("predict")])]
+    check_targets(args, [path, *args.constraints, *others])
     if args.stability is not None:
         require_whole("--stability", args.stability, 2)
     if args.jobs == 0:

@@ -14,13 +14,17 @@ from seriation.rounding import Rounder
 
 
 class Solution(NamedTuple):
-    """What a method found, in the units of the similarity that it worked on."""
+    """What a method found, in the units of the similarity that it worked on.
+
+    ``minimised`` names a loss that is reported beside 2-SUM, and gives its value.
+    """
 
     positions: Ints
     coordinate: Floats
     bound: float
     stages: list[Stage]
     model: str = ""
+    minimised: tuple[str, Callable[[Ints], float]] | None = None
 
 
 class Method(NamedTuple):

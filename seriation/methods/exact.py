@@ -21,8 +21,13 @@ PREFIX_ITEMS = 13
 _INSTEAD = "Use method='auto', and `certify` to learn how far from optimal its order can be."
 
 
+def _is_short(search: Search) -> bool:
+    """The relaxation knows nothing of soft rules, so with those the openings pay for a little longer."""
+    return search.n <= PREFIX_ITEMS + 3 * (not search.rounder.rules.is_hard.all())
+
+
 def prove_optimum(search: Search) -> None:
-    if search.n > PREFIX_ITEMS:
+    if not _is_short(search):
         _require_little_freedom(search)
     sort_fiedler_vector(search)
     if not search.is_proven:
@@ -43,7 +48,7 @@ def _require_little_freedom(search: Search) -> None:
 
 def exact_stage(search: Search) -> None:
     if not search.run.is_out_of_time():
-        search.stage("exact", lambda: (_by_prefixes if search.n <= PREFIX_ITEMS else _by_pairs)(search))
+        search.stage("exact", lambda: (_by_prefixes if _is_short(search) else _by_pairs)(search))
 
 
 def _by_prefixes(search: Search) -> Iterable[Candidate]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from constraints.rules import Ints
+from constraints.rules import Floats, Ints
 from seriation.core import limits
 from seriation.core.choices import KINDS, MISSING
 from seriation.core.notes import Notes
@@ -116,9 +116,26 @@ class Problem:
 
     def groups(self) -> Ints:
         """For each item, its connected component. Distances and shifted similarities relate every pair."""
-        if self.floor or self.kind == "distance" or (self.measure and MEASURES[self.measure].is_distance):
+        if self.floor or self.kind == "distance" or (self.measure and MEASURES[self.measure].distance):
             return np.zeros(self.n, dtype=np.int64)
         return self.similarity.components
+
+    def distances(self, is_bare_table: bool) -> tuple[Floats, str]:
+        """The dissimilarities that a path or a tree sees, and what they are in a phrase."""
+        from scipy.spatial.distance import squareform
+
+        limits.require_at_most(self.n, limits.DENSE_ITEMS, "A path or a tree", "Use another loss, and no tree.")
+        name = "euclidean" if is_bare_table else self.measure
+        if name and (condensed := MEASURES[name].distance):
+            return squareform(condensed(sparse.csr_array(self.data.values))), f"the {name} distance"
+        given = self.given.dense() + self.floor if isinstance(self.given, Implicit) else _dense(self.given, "", "")
+        if self.kind == "table":
+            top = given.max()
+        else:
+            # With a correlation's diagonal for the top, this is the usual 1 − r.
+            own = self.data.values.diagonal() if self.kind == "similarity" else 0
+            top = max(range_off_diagonal(self.data.values)[1], np.nanmax(np.nan_to_num(own, posinf=0)))
+        return without_diagonal(np.maximum(top - given, 0)), self.basis
 
     def summary(self, model: str | None) -> str:
         """What was read, and which `model` ordered it if that was chosen by the evidence."""

@@ -21,6 +21,12 @@ def spread(n: int) -> float:
     return n * (n * n - 1) / 12
 
 
+def spots_of(positions: Ints, is_closed: bool) -> Floats:
+    """Where the positions lie: along a line and centred, or as complex numbers around a circle of length n."""
+    n = len(positions)
+    return n / (2 * np.pi) * np.exp(2j * np.pi * (positions - 0.5) / n) if is_closed else positions - (n + 1) / 2
+
+
 def components_of(n: int, a: Ints, b: Ints) -> Ints:
     """For each of n nodes, the number of its component under the edges (a, b), in order of appearance."""
     edges = sparse.csr_array((np.ones(len(a), dtype=bool), (a, b)), shape=(n, n))
@@ -74,6 +80,11 @@ class Similarity(ABC):
         """Σ over i<j of A_ij (x_i − x_j)²."""
         centred = x - x.mean()
         return float(centred @ self.laplacian_product(centred))
+
+    def ring_sum(self, positions: Ints) -> float:
+        """2-SUM with the positions around a circle, and the chord between two for their distance."""
+        spots = spots_of(positions, True)
+        return self.two_sum(spots.real) + self.two_sum(spots.imag)
 
 
 class Stored(Similarity):

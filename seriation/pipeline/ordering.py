@@ -6,9 +6,12 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from constraints import Constraint
 from constraints.rules import Ints, Rules
 from seriation.choice.choosing import chosen_order, weigh_evidence
+from seriation.choice.rings import note_ring
 from seriation.core import limits
 from seriation.core.run import Run
 from seriation.errors import InputError, require_choice
@@ -22,6 +25,8 @@ from seriation.model.weaknesses import note_far_links, note_weaknesses
 from seriation.results.ordering import Ordering
 from seriation.results.task import Task
 from seriation.rounding import Rounder
+from seriation.shapes.columns import prefer_reverse
+from seriation.shapes.form import Form, require_sense
 
 
 def seriate(
@@ -32,6 +37,9 @@ def seriate(
     measure: str = "auto",
     method: str = "auto",
     loss: str | None = None,
+    shape: str = "line",
+    tree: Any = None,
+    column_constraints: Any = None,
     missing: str = "error",
     labels: Iterable[Hashable] | None = None,
     seed: int = 0,
@@ -60,8 +68,17 @@ def seriate(
         "auto" for the best order we can find, or "spectral", "convex", "exact" or "ca".
     loss
         "squared" is 2-SUM. "robust" discounts similarities between items that end up far apart, as spurious ones
-        do. "auto" lets the data choose among models. The default is "auto" for a table with no `measure` or
-        `method`, and otherwise "squared".
+        do. "path" is the sum of the dissimilarities between neighbours, which for a table with no `measure` are
+        Euclidean. "auto" lets the data choose among models. The default is "auto" for a ring, and for a table with
+        no `measure` or `method`. Otherwise it is "squared".
+    shape
+        "ring" puts the positions around a circle, and the chord between two is their distance. The order is that
+        ring cut open where the constraints are kept best, and among equal places at its widest gap.
+    tree
+        A SciPy linkage, or the name of a linkage method such as "average". Every cluster stays together, and the loss
+        chooses among the flips. With "path" that is the optimal leaf order.
+    column_constraints
+        Constraints on a table's columns. They hold in ``column_order``, and turn the rows if nothing else does.
     missing
         "estimate" accepts cells and pairs that are not known (NaN, or NA in a file), and estimates them from the
         items most like their own.
@@ -85,6 +102,7 @@ def seriate(
     if loss is not None:
         require_choice("loss", loss, ["auto", *LOSSES])
     named_loss = "squared" if loss is None or loss == "auto" else loss
+    require_sense(shape, tree, method, loss)
     if named_loss != "squared" and not chosen.takes_any_loss:
         raise InputError(f"method={method!r} has no {loss} form. Use method='auto' with loss={loss!r}.")
     with Run(seed, time_limit, progress) as run:
@@ -96,31 +114,46 @@ def seriate(
         if loss == "auto" and method != "auto":
             run.notes.add(f"Only method='auto' chooses a loss, so {method!r} used the squared one.")
         is_bare_table = problem.kind == "table" and measure == "auto"
-        is_chosen = method == "auto" and (loss == "auto" or (loss is None and is_bare_table))
+        is_chosen = method == "auto" and (loss == "auto" or (loss is None and (is_bare_table or shape == "ring")))
         options = problem.options(method, named_loss, seed, time_limit)
-        if is_chosen:
-            options |= {"loss": "auto", "measure": measure}
+        form = Form.of(problem, is_bare_table, shape, tree, column_constraints, run)
+        if is_chosen or loss == "path" or tree is not None:
+            options |= {"loss": "auto" if is_chosen else named_loss, "measure": measure}
+        options |= {"shape": shape} if form.is_ring else {}
+        options |= {"tree": tree if isinstance(tree, str) else form.tree.linkage.tolist()} if form.tree else {}
+        options |= {"column_constraints": "\n".join(map(str, form.columns.constraints))} if form.columns else {}
         options |= {"missing": missing} if missing != "error" else {}
-        task = Task(solve_task, problem, options, tuple(run.notes))
+        task = Task(solve_task, problem, options, tuple(run.notes), form=form)
         result = solve_task(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
-        if loss is None and method == "auto" and problem.kind != "table" and result.gap:
-            note_far_links(problem.similarity, result.position.to_numpy(), run.notes)
+        if loss in (None, "auto") and method == "auto" and not (form.is_ring or form.tree) and result.gap:
+            if loss is None and problem.kind != "table":
+                note_far_links(problem.similarity, result.position.to_numpy(), run.notes)
+            note_ring(problem, is_bare_table, result.position.to_numpy(), run)
         return replace(result, notes=list(run.notes))
 
 
 def solve_task(task: Task, constraints: list[Constraint], start: Ints | None, run: Run) -> Ordering:
     problem = task.data
     rounder = two_sum_rounder(problem.similarity, Rules.compile(constraints, problem.labels), problem.labels, run)
-    return Ordering._of(task, rounder.rules, find_order(task, rounder, start), run.notes)
+    found, form = find_order(task, rounder, start), task.form
+    is_free = form.columns and rounder.rules.is_symmetric.all()
+    if is_free and prefer_reverse(problem.data, found.positions, form.is_ring, form.columns):
+        middle = np.pi if form.is_ring else found.coordinate.mean()
+        found = found._replace(positions=problem.n + 1 - found.positions, coordinate=2 * middle - found.coordinate)
+    return Ordering._of(task, rounder.rules, found, run)
 
 
 def find_order(task: Task, rounder: Rounder, start: Ints | None) -> Solution:
     problem, options = task.data, task.options
-    if options["loss"] != "auto":
-        return METHODS[options["method"]].solve(problem, rounder, LOSSES[options["loss"]], start)
-    if task.evidence is None:
-        task.evidence = weigh_evidence(problem, problem.kind == "table" and options["measure"] == "auto", rounder)
-    return chosen_order(problem, task.evidence, rounder, start)
+
+    def line(loss: str, rounder: Rounder) -> Solution:
+        if loss != "auto":
+            return METHODS[options["method"]].solve(problem, rounder, LOSSES[loss], start)
+        if task.evidence is None:
+            task.evidence = weigh_evidence(problem, problem.kind == "table" and options["measure"] == "auto", rounder)
+        return chosen_order(problem, task.evidence, rounder, start)
+
+    return task.form.solve(problem, options, rounder, start, line)
 
 
 def two_sum_rounder(similarity: Similarity, rules: Rules, labels: Sequence[Hashable], run: Run) -> Rounder:

@@ -12,7 +12,6 @@ from constraints.rules import order_of
 from seriation.convex.formulations import FORMULATIONS
 from seriation.convex.relaxation import REGULARIZATION, Extra, Relaxed, SolverFailure
 from seriation.core import limits
-from seriation.core.notes import Notes
 from seriation.core.run import Run
 from seriation.errors import InputError, require_choice, require_whole
 from seriation.io.coercion import as_matrix
@@ -28,6 +27,7 @@ from seriation.model.weaknesses import note_weaknesses
 from seriation.pipeline.ordering import as_given, solve_task, two_sum_rounder
 from seriation.results.ordering import Ordering
 from seriation.results.task import Task
+from seriation.shapes.form import Form
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,9 +60,10 @@ class Relaxation:
         with Run(seed) as run:
             best = search.stage("rounding", lambda: [round_relaxed(search, self._relaxed, samples, run.rng(0))])[0]
         notes = search.run.notes
-        task = Task(solve_task, data, data.options("convex", "squared", seed, None), tuple(notes))
+        task = Task(solve_task, data, data.options("convex", "squared", seed, None), tuple(notes), form=Form())
         solution = Solution(best.positions, self._relaxed.x, search.bound, search.stages[-1:])
-        return Ordering._of(task, search.rounder.rules, solution, Notes(notes))
+        (run := Run(seed)).notes.add(*notes)
+        return Ordering._of(task, search.rounder.rules, solution, run)
 
     def __repr__(self) -> str:
         figures = f"value {self.value:,.6g}, lower bound {self.lower_bound:,.6g}"

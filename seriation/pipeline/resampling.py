@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from constraints.rules import Ints, Rules, order_of
 from seriation.choice.choosing import leans_unscaled
@@ -15,6 +17,8 @@ from seriation.pipeline.ordering import find_order, seriate, solve_task, two_sum
 from seriation.results.intervals import Stability, replicated, require_repeats
 from seriation.results.ordering import Ordering
 from seriation.results.task import Task
+from seriation.shapes.form import Form
+from seriation.shapes.ring import aligned
 
 
 def stability(
@@ -25,8 +29,8 @@ def stability(
     A table has each feature weighted at random, and a table of counts also has each row's finds drawn again from
     that row's proportions. A bare similarity does not say how it was sampled, so each pair's value above the
     smallest is multiplied by an independent exponential weight of mean 1: that shows which places hang on a few
-    pairs, but is no confidence statement. Replicates are turned to run the way of the original order, and an item
-    left with no similarity goes to a random place.
+    pairs, but is no confidence statement. Replicates are turned to run the way of the original order, a ring
+    is also rotated to match it, and a tree keeps its clusters. An item left with no similarity goes to a random place.
 
     Repeats run on `n_jobs` workers through joblib, or on a cluster under ``joblib.parallel_config("dask")``.
     The result is the same either way. A `time_limit` applies to each replicate.
@@ -45,7 +49,10 @@ def stability_of(result: Ordering, repeats: int, n_jobs: int, progress: bool | N
     problem, options = result._problem, result.options
     rules = Rules.compile(result.constraints, problem.labels)
     draw = draw_of(problem)
-    evidence = result._task.evidence
+    evidence, form = result._task.evidence, Form(result._task.form.is_ring, result._task.form.tree)
+    if form.is_ring or form.tree or options["loss"] == "path":
+        shaped = _ShapedReplicate(draw, rules, result.position.to_numpy(), options, form)
+        return replicated(result, shaped, draw.what, repeats, n_jobs, progress)
     is_chosen = bool(problem.kind == "table" and options["measure"] == "auto" and evidence and evidence.judged)
     is_unscaled = is_chosen and leans_unscaled(evidence)
     if problem.kind == "table" and options["measure"] == "auto" and not is_chosen:
@@ -83,7 +90,9 @@ class _Replicate:
                 problem = self.draw.problem(shuffle, rng, run.notes)
                 similarity = problem.similarity
                 rounder = two_sum_rounder(similarity, rules, range(n), run)
-                wish = find_order(Task(solve_task, problem, self.options, ()), rounder, None).positions.astype(float)
+                wish = find_order(
+                    Task(solve_task, problem, self.options, (), form=Form()), rounder, None
+                ).positions.astype(float)
             is_lost = similarity.degree == 0
             if not is_lost.all():
                 placed = wish[~is_lost]
@@ -91,3 +100,25 @@ class _Replicate:
                     wish = -wish
                 wish[is_lost] = rng.uniform(wish[~is_lost].min() - 1, wish[~is_lost].max() + 1, is_lost.sum())
             return rounder.round(wish).positions[order_of(shuffle)]
+
+
+@dataclass(frozen=True)
+class _ShapedReplicate:
+    draw: Draw
+    rules: Rules
+    reference: Ints
+    options: dict[str, Any]
+    form: Form
+
+    def __call__(self, seed: int) -> Ints:
+        n = len(self.reference)
+        with Run.for_replicate(seed, self.options["time_limit"]) as run:
+            problem = self.draw.problem(np.arange(n), run.rng(6), run.notes)
+            task = Task(solve_task, problem, self.options, (), form=replace(self.form))
+            rounder = two_sum_rounder(problem.similarity, self.rules, range(n), run)
+            if self.form.is_ring:
+                wish = aligned(find_order(task, rounder.unconstrained(), None).positions, self.reference)
+                return rounder.round(wish).positions
+            found = find_order(task, rounder, None).positions
+            is_turned = self.rules.is_symmetric.all() and (found - found.mean()) @ self.reference < 0
+            return n + 1 - found if is_turned else found

@@ -11,7 +11,7 @@ from constraints.arcs import without_implied
 from constraints.rules import Floats, Ints, order_of
 from seriation.core.run import Run
 from seriation.model.kernels import Implicit
-from seriation.model.similarity import Similarity, Stored, components_of
+from seriation.model.similarity import Similarity, Stored, components_of, spots_of
 from seriation.refine.guard import Guard
 from seriation.refine.moves import TABLE, Clusters, Graph, State, rearrange_items, swap_items
 from seriation.rounding import Rounder
@@ -31,7 +31,10 @@ class Annealer:
     memory that lies close together, and costs a fraction of the time.
     """
 
-    def __init__(self, similarity: Similarity, rounder: Rounder, outline: Ints, run: Run) -> None:
+    def __init__(
+        self, similarity: Similarity, rounder: Rounder, outline: Ints, run: Run, is_closed: bool = False
+    ) -> None:
+        self._is_closed = is_closed
         self.similarity, self.rules, self.run = similarity, rounder.rules, run
         self._items = np.arange(similarity.n)
         if isinstance(similarity, Stored) and similarity.is_sparse and similarity.n > _CACHED_ITEMS:
@@ -66,7 +69,7 @@ class Annealer:
         swaps, rearrangements = (work // (calls * len(heats)) for work in (swaps, rearrangements))
         for level, heat in enumerate(heats):
             if level == 0 or isinstance(self.similarity, Implicit):
-                state.gradient[:] = self.similarity.laplacian_product(state.position[:n] - (n + 1) / 2)
+                state.gradient[:] = self.similarity.laplacian_product(spots_of(state.position[:n], self._is_closed))
             reach = min(math.sqrt(heat / self._typical_degree), len(state.order) / 4)
             distances = _distances(len(state.order), 2 ** round(math.log2(max(reach, 1))))
             for seeds in rng.integers(2**62, size=(calls, 2)).tolist():
@@ -84,16 +87,19 @@ class Annealer:
         order = order[self._is_free[order]]
         slot_of = np.zeros(n, dtype=np.int64)
         slot_of[order] = np.arange(len(order))
+        spots = spots_of(positions, self._is_closed)
         return State(
             order=order,
             slots=positions[order],
             slot_of=slot_of,
             position=np.append(positions, 0),
-            gradient=np.zeros(n),
+            gradient=np.zeros_like(spots),
             moved=np.zeros(n + 1, dtype=np.int64),
             goal=np.zeros(n + 1, dtype=np.int64),
-            shift=np.zeros(n),
+            shift=np.zeros_like(spots),
             seen=np.zeros(len(self.rules.weight) + 1, dtype=np.int64),
+            spots=spots[order],
+            is_closed=self._is_closed,
         )
 
 

@@ -1,6 +1,7 @@
 """The compiled moves of the annealer: swaps, and rearrangements of several items.
 
-With g = Lp, moving the items by δ changes 2-SUM by 2δᵀg + δᵀLδ. For a swap that is O(1) to price.
+With g = Lp, moving the items by δ changes 2-SUM by 2δᵀg + δᵀLδ. For a swap that is O(1) to price. On a ring
+the places are complex numbers, and the same holds with conjugates.
 """
 
 from __future__ import annotations
@@ -31,7 +32,10 @@ class Graph(NamedTuple):
 
 
 class State(NamedTuple):
-    """``order[s]`` is the item at position ``slots[s]``. Pinned items and their positions are left out."""
+    """``order[s]`` is the item at position ``slots[s]``. Pinned items and their positions are left out.
+
+    The loss sees that position as ``spots[s]``, which is complex if the order ``is_closed``.
+    """
 
     order: Ints
     slots: Ints
@@ -42,6 +46,8 @@ class State(NamedTuple):
     goal: Ints
     shift: Floats
     seen: Ints
+    spots: Floats
+    is_closed: bool
 
 
 class Clusters(NamedTuple):
@@ -53,7 +59,7 @@ class Clusters(NamedTuple):
 
 
 @compiled_in_place
-def _mix(counter: int) -> int:
+def random_bits(counter: int) -> int:
     """63 random bits from a counter (the SplitMix64 finaliser), so that each call owns its stream."""
     z = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -68,19 +74,21 @@ def swap_items(
     """Propose swaps, and accept the feasible ones by the Metropolis rule."""
     dense, row_start, neighbours, weights, degree = graph
     order, slots, slot_of, position, gradient, moved = state[:6]
-    size, is_dense = len(order), len(dense) > 0
+    size, is_dense, spots, is_closed = len(order), len(dense) > 0, state.spots, state.is_closed
     has_hard, has_soft = len(guard.sides) > 0, len(guard.soft) > 0
     turn, share = seed % size, 1 / size
     for step in range(proposals):
-        bits = _mix(seed + step)
+        bits = random_bits(seed + step)
         apart = distances[bits & (TABLE - 1)]
         allowed = heat * _THRESHOLDS[(bits >> 12) & (TABLE - 1)]
         # Sweeping along the order keeps the items in the processor's cache, which random places would not.
         turn = turn + 1 if turn + 1 < size else 0
-        i = int((turn + 0.5) * share * (size - apart))
-        a, b = order[i], order[i + apart]
-        k = slots[i + apart] - slots[i]
-        change = 2 * k * (gradient[a] - gradient[b]) + k * k * (degree[a] + degree[b])
+        i = turn if is_closed else int((turn + 0.5) * share * (size - apart))
+        j = i + apart if i + apart < size else i + apart - size
+        a, b = order[i], order[j]
+        k = spots[j] - spots[i]
+        square = (k.conjugate() * k).real
+        change = 2 * (k.conjugate() * (gradient[a] - gradient[b])).real + square * (degree[a] + degree[b])
         moved[0], moved[1] = a, b
         is_soft = has_soft and (
             guard.soft_start[a + 1] > guard.soft_start[a] or guard.soft_start[b + 1] > guard.soft_start[b]
@@ -91,23 +99,21 @@ def swap_items(
         if change >= allowed:
             continue
         if is_dense:
-            change += 2 * k * k * dense[a, b]
+            change += 2 * square * dense[a, b]
         else:
             for entry in range(row_start[a], row_start[a + 1]):
                 if neighbours[entry] == b:
-                    change += 2 * k * k * weights[entry]
+                    change += 2 * square * weights[entry]
         if change >= allowed:
             continue
-        position[a] += k
-        position[b] -= k
+        position[a], position[b] = slots[j], slots[i]
         if (has_hard and not keeps_hard_rules(guard, position, moved, 2)) or (
             is_soft and change + soft_cost(guard, position, moved, 2, state.seen) >= allowed
         ):
-            position[a] -= k
-            position[b] += k
+            position[a], position[b] = slots[i], slots[j]
             continue
-        order[i], order[i + apart] = b, a
-        slot_of[a], slot_of[b] = i + apart, i
+        order[i], order[j] = b, a
+        slot_of[a], slot_of[b] = j, i
         gradient[a] += k * degree[a]
         gradient[b] -= k * degree[b]
         if is_dense:
@@ -134,10 +140,10 @@ def rearrange_items(
 ) -> None:
     """Propose insertions, reversals and journeys of whole clusters, which swaps cannot make under rules."""
     dense, row_start, neighbours, weights, degree = graph
-    order, slots, slot_of, position, gradient, moved, goal, shift, seen = state
+    order, slots, slot_of, position, gradient, moved, goal, shift, seen, spots, _ = state
     size, is_dense, has_soft = len(order), len(dense) > 0, len(guard.soft) > 0
     for step in range(proposals):
-        bits, more = _mix(seed + 2 * step), _mix(seed + 2 * step + 1)
+        bits, more = random_bits(seed + 2 * step), random_bits(seed + 2 * step + 1)
         apart = distances[bits & (TABLE - 1)]
         allowed = heat * _THRESHOLDS[(bits >> 12) & (TABLE - 1)]
         cluster = clusters.of_item[order[(bits >> 32) % size]]
@@ -155,7 +161,7 @@ def rearrange_items(
         if has_soft:
             allowed += soft_cost(guard, position, moved, count, seen)
         for k in range(count):
-            shift[moved[k]] = slots[goal[k]] - position[moved[k]]
+            shift[moved[k]] = spots[goal[k]] - spots[slot_of[moved[k]]]
             position[moved[k]] = slots[goal[k]]
         is_accepted = keeps_hard_rules(guard, position, moved, count)
         if is_accepted:
@@ -169,7 +175,7 @@ def rearrange_items(
                 else:
                     for entry in range(row_start[item], row_start[item + 1]):
                         pull -= weights[entry] * shift[neighbours[entry]]
-                change += pull * shift[item]
+                change += (pull * shift[item].conjugate()).real
             is_accepted = change < allowed
         for k in range(count):
             item = moved[k]

@@ -17,7 +17,9 @@ def nearest_order(wish: Floats, rounder: Rounder, unit: float) -> Ints:
     n, run, wished = len(wish), rounder.run, positions_of(order_of(wish))
     if not rounder.rules.broken_weight(wished):
         return wished
-    near = rounder.judged_by(lambda positions: float(np.sum((positions - wished) ** 2.0)), spread(n) / n / unit)
+    near = rounder.judged_by(
+        lambda positions: float(np.sum((positions - wished) ** 2.0)), (spread(n) or 1.0) / n / unit
+    )
     best = near.round(wished)
     if run.is_out_of_time():
         return best.positions

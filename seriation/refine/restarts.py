@@ -19,9 +19,11 @@ _HEATS = (3.0, 0.3, 1.0, 0.03)
 _LEVELS = 30
 
 
-def refine(similarity: Similarity, rounder: Rounder, starts: list[Candidate], run: Run) -> Candidate:
+def refine(
+    similarity: Similarity, rounder: Rounder, starts: list[Candidate], run: Run, is_closed: bool = False
+) -> Candidate:
     """The best order that annealing reaches from `starts`, and never a worse one than theirs."""
-    annealer = Annealer(similarity, rounder, best_of(starts).positions, run)
+    annealer = Annealer(similarity, rounder, best_of(starts).positions, run, is_closed)
     n = similarity.n
     runs, swaps = _effort(similarity)
     runs = runs if run.is_thorough else min(runs, 4)
@@ -29,7 +31,7 @@ def refine(similarity: Similarity, rounder: Rounder, starts: list[Candidate], ru
 
     def anneal(task: tuple[Ints, float, int, np.random.Generator]) -> Candidate:
         positions, heat, work, rng = task
-        scale = similarity.two_sum(positions) / n
+        scale = rounder.fit(positions) / n
         last = min(1e-3 * scale, 1e-2 * float(similarity.degree.mean()))
         heats = np.zeros(_LEVELS)
         if last > 0:

@@ -45,7 +45,6 @@ class Result(ABC):
     _task: Task
     _is_certified: bool = False
 
-    _MEASURE: ClassVar[str]
     _LEGEND: ClassVar[str]
 
     @property
@@ -83,12 +82,23 @@ class Result(ABC):
     @property
     @abstractmethod
     def _objective(self) -> float:
-        """The value of what ``_MEASURE`` names."""
+        """What ``lower_bound`` bounds."""
+
+    @property
+    @abstractmethod
+    def _loss(self) -> tuple[str, float]:
+        """The name and value of what a constraint's cost is counted in."""
 
     @property
     def gap(self) -> float:
         """The most by which the objective could still fall, as a share of its value. Zero for a proven optimum."""
-        return round((self._objective - self.lower_bound) / abs(self._objective), 9) if self._objective else 0.0
+        excess = self._objective - self.lower_bound
+        return 0.0 if excess <= self._resolution else excess / (abs(self._objective) or excess)
+
+    @property
+    def _resolution(self) -> float:
+        """The difference in the objective below which two orders count as equal."""
+        return 1e-13 * self._objective
 
     @property
     def _has_telling_bound(self) -> bool:
@@ -112,10 +122,14 @@ class Result(ABC):
         """Which items moved since an `earlier` result for the same data, and what that cost in fit."""
         if type(earlier) is not type(self) or set(earlier.order) != set(self.order):
             raise InputError("Only results of the same kind, for the same items, can be compared.")
+        if self._loss[0] != earlier._loss[0]:
+            name, cost = "two_sum", self._objective - earlier._objective
+        else:
+            name, cost = self._loss[0], self._loss[1] - earlier._loss[1]
         table = pd.DataFrame({"before": earlier.position.reindex(self.position.index), "after": self.position})
         table["shift"] = table["after"] - table["before"]
         moved = table[table["shift"] != 0].sort_values("shift", key=abs, ascending=False, kind="stable")
-        return Change(moved, self._objective - earlier._objective, self._MEASURE)
+        return Change(moved, cost, name)
 
     def resistance(self, most: int = 10) -> pd.DataFrame:
         """The constraints that the data resist most, one a row, the costliest first.
@@ -131,7 +145,7 @@ class Result(ABC):
             np.maximum.at(places, rules.owner, -rules.slack(self._unconstrained_positions()))
             suspects = [k for k in order_of(-places)[:most] if places[k] > 0]
             others = (self.constraints[:k] + self.constraints[k + 1 :] for k in suspects)
-            costs = [max(0.0, self._objective - self._solved_with(rest)._objective) for rest in others]
+            costs = [max(0.0, self._loss[1] - self._solved_with(rest)._loss[1]) for rest in others]
         table = pd.DataFrame(
             {"constraint": [self.constraints[k] for k in suspects], "places": places[suspects], "cost": costs}
         )

@@ -10,16 +10,18 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from constraints.rules import Ints, Rules
-from seriation.core.notes import Notes
+from constraints.rules import Floats, Ints, Rules, order_of, positions_of
+from seriation.core.run import Run
 from seriation.io.matrix import label_index
 from seriation.methods.base import Solution
 from seriation.model.problem import Problem
 from seriation.results.base import Result
 from seriation.results.labelling import labelled_fields
-from seriation.results.rearranging import column_indices, rearranged
+from seriation.results.rearranging import rearranged
 from seriation.results.stored import plain
 from seriation.results.task import Task
+from seriation.shapes.columns import column_indices
+from seriation.shapes.ring import aligned
 from seriation.views.matrices import Arranged, draw_before_after, draw_ford, draw_matrix
 from seriation.views.report import Picture
 
@@ -32,7 +34,8 @@ class Ordering(Result):
     ``indices`` lists the input's row numbers (from 0) in that order. ``two_sum`` is
     Σ over i<j of A_ij (p_i − p_j)², and no order that keeps the hard constraints has less than ``lower_bound``.
     ``model`` says what decided the order, which need not be 2-SUM.
-    ``coordinate`` is the continuous solution, and ``column_order`` a table's columns in matching order.
+    ``coordinate`` is the continuous solution, or for a ring the angle in radians. ``column_order`` is a table's
+    columns in matching order, and ``linkage`` the flipped tree if there is one.
     ``groups`` are the connected components, and ``broken`` the soft constraints that gave way.
 
     >>> import seriation
@@ -48,8 +51,10 @@ class Ordering(Result):
     coordinate: pd.Series
     two_sum: float
     column_order: list[Hashable] | None
+    linkage: Floats | None
+    _columns_in_order: Ints
+    _minimised: tuple[str, float] | None
 
-    _MEASURE: ClassVar[str] = "two_sum"
     _LEGEND: ClassVar[str] = (
         "The coordinate is a continuous solution that was found on the way to the order. It need not rise with the "
         "position, and is not a date."
@@ -60,25 +65,28 @@ class Ordering(Result):
         return self._task.data
 
     @classmethod
-    def _of(cls, task: Task, rules: Rules, solution: Solution, notes: Notes) -> Ordering:
+    def _of(cls, task: Task, rules: Rules, solution: Solution, run: Run) -> Ordering:
         problem: Problem = task.data
-        positions, coordinate, bound, stages, model = solution
-        options = task.options
+        positions, coordinate, bound, stages, model, minimised = solution
+        options, form = task.options, task.form
         model = model or f"the {options['method']} method and the {options['loss']} loss on {problem.basis}"
-        common = labelled_fields(problem.labels, positions, problem.groups(), rules, notes)
+        is_table = problem.kind == "table"
+        columns = column_indices(problem.data, positions, form.is_ring, form.columns, run) if is_table else None
+        common = labelled_fields(problem.labels, positions, problem.groups(), rules, run.notes)
+        is_plain = options["loss"] == "squared" and not (form.is_ring or form.tree)
         two_sum = problem.two_sum(positions)
-        columns = problem.data.column_labels
         return cls(
             **common,
             stages=[stage._replace(objective=problem.in_given_units(stage.objective)) for stage in stages],
-            summary=problem.summary(model if options["loss"] == "auto" else None),
+            summary=problem.summary(None if is_plain else model),
             model=model,
             coordinate=pd.Series(coordinate, index=common["position"].index, name="coordinate"),
             two_sum=two_sum,
             lower_bound=min(two_sum, problem.bound_in_given_units(bound)),
-            column_order=(
-                [columns[j] for j in column_indices(problem.data, positions)] if problem.kind == "table" else None
-            ),
+            column_order=None if columns is None else [problem.data.column_labels[j] for j in columns],
+            linkage=form.tree and form.tree.flipped(positions),
+            _columns_in_order=common["indices"] if columns is None else columns,
+            _minimised=minimised and (minimised[0], minimised[1](positions)),
             _task=task,
         )
 
@@ -92,9 +100,7 @@ class Ordering(Result):
 
     @cached_property
     def _arranged(self) -> Arranged:
-        problem = self._problem
-        is_table = problem.kind == "table"
-        columns = column_indices(problem.data, self.position.to_numpy()) if is_table else self.indices
+        problem, columns = self._problem, self._columns_in_order
         return Arranged(problem.data, problem.kind, self.indices, columns, problem.measure == "brainerd-robinson")
 
     def _reordered(self) -> pd.DataFrame:
@@ -123,8 +129,20 @@ class Ordering(Result):
     def _objective(self) -> float:
         return self.two_sum
 
+    @property
+    def _resolution(self) -> float:
+        # A constant in every similarity adds the same to every order, and must not hide what they differ by.
+        constant = self._problem.in_given_units(0.0)
+        return 5e-10 * abs(self.two_sum - constant) + 2e-14 * abs(constant)
+
+    @property
+    def _loss(self) -> tuple[str, float]:
+        return self._minimised or ("two_sum", self.two_sum)
+
     def _unconstrained_positions(self) -> Ints:
         free, own = super()._unconstrained_positions(), self.position.to_numpy()
+        if self._task.form.is_ring:
+            return positions_of(order_of(aligned(free, own)))
         return free if (free - free.mean()) @ own >= 0 else len(free) + 1 - free
 
     def _columns(self) -> dict[str, pd.Series]:
@@ -137,9 +155,14 @@ class Ordering(Result):
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "column_order": plain(self.column_order),
+            **dict([self._loss]),
+            **({} if self.linkage is None else {"linkage": self.linkage.tolist()}),
         }
 
     def _fit(self) -> str:
+        if self._minimised and not self._is_certified:
+            name, value = self._minimised
+            return f"{name.replace('two_sum', '2-SUM').replace('_', ' ')} {_figure(value, np.round)}"
         bound = "proven optimal" if self.gap == 0 else f"no order is below {_figure(self.lower_bound, np.floor)}"
         bound = bound if self._has_telling_bound else "--certify, or certify(), proves how near the least that is"
         return f"2-SUM {_figure(self.two_sum, np.round)} ({bound})"

@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from constraints.rules import Ints, order_of
 from seriation.errors import InputError, listing
-from seriation.io.matrix import Matrix
 from seriation.views.matrices import Arranged
 
 
@@ -58,13 +56,3 @@ def _lookup(index: pd.Index, labels: list[Hashable]) -> list[int] | None:
     where = {str(label): k for k, label in enumerate(index)} | {label: k for k, label in enumerate(index)}
     found = [where.get(label, where.get(str(label), -1)) for label in labels]
     return None if -1 in found else found
-
-
-def column_indices(table: Matrix, positions: Ints) -> Ints:
-    """The columns by the mean position of their contents. Empty ones come last."""
-    values = table.values
-    if not sparse.issparse(values) and values.min() < 0:
-        values = values - values.min(axis=0)
-    mass = abs(values).sum(axis=0)
-    mean = np.divide(positions @ abs(values), mass, out=np.full(len(mass), np.inf), where=mass > 0)
-    return order_of(mean.round(9))

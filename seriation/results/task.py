@@ -15,7 +15,8 @@ from seriation.core.run import Run
 class Task:
     """Data that have been read and checked, the notes made on them, and how to solve for any constraints.
 
-    ``evidence`` keeps the work that no constraint changes, so that solving again is quick.
+    ``evidence`` keeps the work that no constraint changes, so that solving again is quick. ``form`` says what kind
+    of order is wanted.
     """
 
     solve: Callable[[Task, list[Constraint], Ints | None, Run], Any]
@@ -23,3 +24,4 @@ class Task:
     options: dict[str, Any]
     notes: tuple[str, ...]
     evidence: Any = None
+    form: Any = None

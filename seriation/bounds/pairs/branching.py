@@ -102,7 +102,7 @@ class Branching:
         bound = max(node.bound, dual.proven())
         if bound >= ceiling:
             return []
-        pairs, ways = iterate.program.pairs, np.maximum(dual.if_settled(ceiling), bound)
+        pairs, ways = iterate.program.pairs, np.fmax(dual.if_settled(ceiling), bound)
         if (is_out := ways >= ceiling).any():
             forced = np.concatenate([pairs[is_out[:, 1]], pairs[is_out[:, 0], ::-1]])
             return _with_pairs(node.least, forced, bound, iterate)

@@ -13,4 +13,5 @@ LOSSES: Registry[type[Loss]] = Registry(
     "loss",
     ("squared", f"{__name__}.base:Squared", "2-SUM"),
     ("robust", f"{__name__}.robust:Robust", "discounts spurious long-range similarity"),
+    ("path", f"{__name__}.path:Path", "the sum of the dissimilarities between neighbours"),
 )

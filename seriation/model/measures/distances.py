@@ -16,17 +16,22 @@ from seriation.model.similarity import scaled_rows
 
 
 def _by_distance(metric: str, transform: Callable[[Any], Any], *, needs_counts: bool = True) -> Measure:
-    def similarity(table: sparse.csr_array) -> Floats:
-        from scipy.spatial.distance import pdist, squareform
+    def distance(table: sparse.csr_array) -> Floats:
+        from scipy.spatial.distance import pdist
 
         what, instead = "A measure that is a distance", "Use measure='neighbours', which stays sparse."
         limits.require_at_most(table.shape[0], limits.DENSE_ITEMS, what, instead)
         limits.require_at_most(np.prod(table.shape), limits.TABLE_CELLS, what, instead, "cells")
         # Bray-Curtis is 0/0 between two empty rows.
-        distances = np.nan_to_num(pdist(transform(table).toarray(), metric), copy=False)
+        return np.nan_to_num(pdist(transform(table).toarray(), metric), copy=False)
+
+    def similarity(table: sparse.csr_array) -> Floats:
+        from scipy.spatial.distance import squareform
+
+        distances = distance(table)
         return squareform(distances.max(initial=0) - distances)
 
-    return Measure(similarity, needs_counts, is_distance=True)
+    return Measure(similarity, needs_counts, distance)
 
 
 def _chi_square_profiles(table: sparse.csr_array) -> Any:

@@ -29,10 +29,10 @@ def check(solve):
 @pytest.mark.parametrize("loss", ["auto", *LOSSES])
 @pytest.mark.parametrize("method", METHODS)
 def test_each_method_under_each_loss(method, loss):
-    if loss in ("auto", "squared") or METHODS[method].takes_any_loss:
+    if loss in ("auto", "squared") or method == "auto" or (METHODS[method].takes_any_loss and loss != "path"):
         check(lambda data, given, seed: seriate(data, given, method=method, loss=loss, seed=seed))
     else:
-        with pytest.raises(InputError, match=f"no {loss} form"):
+        with pytest.raises(InputError, match=f"no {loss}"):
             seriate(np.eye(3), method=method, loss=loss)
 
 

@@ -1,0 +1,1 @@
+"""Orders of other kinds: rings, short paths, the leaves of a tree, and a table's columns."""
