@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import threading
 import time
-from concurrent.futures import Future
 from itertools import combinations
 from typing import Any
 
@@ -13,13 +11,13 @@ from scipy import sparse
 
 from constraints.arcs import Arcs
 from constraints.errors import UndecidedError
+from constraints.integer import minimise
 from constraints.rules import Ints, order_of
 from constraints.scheduler import Scheduler
 
 _SMALL_ASSIGNMENT = 200
 _LARGEST_ASSIGNMENT = 2_000_000
 _MOST_PAIRS = 400
-_INFEASIBLE = 2
 
 
 def difference_matrix(tail: Ints, head: Ints, columns: int) -> sparse.csr_array:
@@ -27,22 +25,6 @@ def difference_matrix(tail: Ints, head: Ints, columns: int) -> sparse.csr_array:
     rows = np.tile(np.arange(len(tail)), 2)
     signs = np.repeat([-1.0, 1.0], len(tail))
     return sparse.csr_array((signs, (rows, np.concatenate([tail, head]))), shape=(len(tail), columns))
-
-
-def interruptible_milp(*arguments: Any, **options: Any) -> Any:
-    """SciPy's `milp`, which does not listen for Ctrl-C, on a thread that the program need not wait for."""
-    from scipy.optimize import milp
-
-    outcome: Future[Any] = Future()
-
-    def solve() -> None:
-        try:
-            outcome.set_result(milp(*arguments, **options))
-        except Exception as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=solve, daemon=True).start()
-    return outcome.result()
 
 
 def search(scheduler: Scheduler, deadline: float) -> Ints | None:
@@ -103,14 +85,10 @@ def _solve(scheduler: Scheduler, distinct: tuple[Any, Any, Any], deadline: float
     binaries = (0, columns - arcs.nodes)
     seconds = deadline - time.monotonic()
     if seconds > 0:
-        result = interruptible_milp(
-            np.zeros(columns),
-            integrality=np.ones(columns),
-            bounds=(np.pad(windows.earliest, binaries), np.pad(windows.latest, binaries, constant_values=1)),
-            constraints=[(difference_matrix(arcs.tail, arcs.head, columns), arcs.length, np.inf), distinct],
-            options={"time_limit": seconds},
-        )
-        if result.status == _INFEASIBLE:
+        bounds = np.pad(windows.earliest, binaries), np.pad(windows.latest, binaries, constant_values=1)
+        rows = [(difference_matrix(arcs.tail, arcs.head, columns), arcs.length, np.inf), distinct]
+        result = minimise(np.zeros(columns), np.ones(columns), bounds, rows, seconds, 0)
+        if result.is_infeasible:
             return None
         if result.x is not None:
             return np.rint(result.x[: arcs.nodes]).astype(np.int64)

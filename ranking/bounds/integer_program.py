@@ -13,8 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from constraints.arcs import Arcs
+from constraints.integer import minimise
 from constraints.rules import Ints, Rules
-from constraints.search import difference_matrix, interruptible_milp
+from constraints.search import difference_matrix
 from ranking.model.pairs import Pairs
 from seriation.rounding import Candidate, Rounder, best_of
 
@@ -70,16 +71,11 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
         run.step("exact search")
         count = int(is_added.sum())
         entries = np.tile([1.0, 1.0, -1.0], count), sides[is_added].ravel(), 3 * np.arange(count + 1)
-        result = interruptible_milp(
-            cost / unit,
-            integrality=np.repeat([is_integral, False, is_integral], sizes),
-            bounds=(lower, upper),
-            constraints=[*constraints, (sparse.csr_array(entries, shape=(count, len(cost))), 0, 1)],
-            options={"time_limit": max(run.seconds_left, 0.01), "mip_rel_gap": 0},
-        )
-        proven = result.fun if result.status == 0 else result.mip_dual_bound if is_integral else None
-        if proven is not None and np.isfinite(proven):
-            proven = proven * unit + constant - doubt
+        rows = [*constraints, (sparse.csr_array(entries, shape=(count, len(cost))), 0, 1)]
+        whole = np.repeat([is_integral, False, is_integral], sizes)
+        result = minimise(cost / unit, whole, (lower, upper), rows, max(run.seconds_left, 0.01), 0)
+        if np.isfinite(result.bound) and not result.is_infeasible:
+            proven = result.bound * unit + constant - doubt
             bound = max(bound, float(np.ceil(proven)) if is_whole else proven)
         if result.x is None:
             run.is_out_of_time()
@@ -87,7 +83,7 @@ def fewest_upsets(pairs: Pairs, rounder: Rounder, known: Candidate) -> tuple[Can
         known = best_of([known, rounder.round(place @ result.x[: len(first)] + offset[:n])])
         excess = np.abs(result.x[sides] @ [1, 1, -1] - 0.5) - 0.5
         broken = np.flatnonzero((excess > _TOLERANCE) & ~is_added)
-        if is_integral and result.status == 0 and not len(broken):
+        if is_integral and result.is_optimal and not len(broken):
             break
         is_integral = is_integral or not len(broken)
         is_added[broken[np.argsort(-excess[broken], kind="stable")[: 40 * n]]] = True

@@ -29,7 +29,7 @@ def consensus_places(piece: Piece, is_told: bool) -> tuple[Floats, Floats, Float
     pairs, rounder = piece.pairs, piece.rounder
 
     def by_serialrank(_: Ints, group: Pairs, own: Rounder) -> tuple[Floats, Floats]:
-        strength = SerialRank().spectral(group, own.run)
+        strength = SerialRank(is_rough=pairs.n > 300).spectral(group, own.run)
         return places_of(strength), strength
 
     with rounder.run.quietly():

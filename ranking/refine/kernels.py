@@ -12,41 +12,39 @@ from constraints.rules import Floats, Ints
 from seriation.core.compiling import compiled_in_place
 from seriation.refine.guard import Guard, keeps_hard_rules, soft_cost
 
+_NEGLIGIBLE = 16.0
+
 
 @compiled_in_place
 def resample_places(
     row_start: Ints,
     opponents: Ints,
     net: Floats,
+    items: Ints,
     place: Floats,
     mean: Floats,
     uniform: Floats,
     edges: Floats,
     mass: Floats,
 ) -> None:
-    """One Gibbs sweep over places in (0, 1), under a density of exp(−Σ net over the pairs out of order).
+    """One Gibbs sweep over the `items`' places in (0, 1), under a density of exp(−Σ net over pairs out of order).
 
     Given the others, an item's density is constant between its opponents. It is drawn from that, and its
-    exact mean goes to `mean`. Each row is left sorted by place, which makes the next sweep's sort quick.
+    exact mean goes to `mean`. Each row must come nearly sorted by place, and is left sorted.
     """
-    for item in range(len(place)):
+    for item in items:
         first, size = row_start[item], row_start[item + 1] - row_start[item]
         for k in range(size):
             edges[k + 1] = place[opponents[first + k]]
-        stride = 1
-        while 60 * stride < size:
-            stride *= 5
-        while stride:
-            for k in range(stride, size):
-                edge, opponent, lead = edges[k + 1], opponents[first + k], net[first + k]
-                slot = k
-                while slot >= stride and edges[slot + 1 - stride] > edge:
-                    edges[slot + 1] = edges[slot + 1 - stride]
-                    opponents[first + slot] = opponents[first + slot - stride]
-                    net[first + slot] = net[first + slot - stride]
-                    slot -= stride
+        for k in range(1, size):
+            edge, slot = edges[k + 1], k
+            if edges[k] > edge:
+                opponent, lead = opponents[first + k], net[first + k]
+                while slot and edges[slot] > edge:
+                    edges[slot + 1] = edges[slot]
+                    opponents[first + slot], net[first + slot] = opponents[first + slot - 1], net[first + slot - 1]
+                    slot -= 1
                 edges[slot + 1], opponents[first + slot], net[first + slot] = edge, opponent, lead
-            stride //= 5
         edges[0], edges[size + 1], mass[0] = 0.0, 1.0, 0.0
         least = 0.0
         for k in range(size):
@@ -54,9 +52,10 @@ def resample_places(
             least = min(least, mass[k + 1])
         total = moment = 0.0
         for k in range(size + 1):
-            weight = (edges[k + 1] - edges[k]) * math.exp(least - mass[k]) if mass[k] < least + 30 else 0.0
-            total += weight
-            moment += weight * (edges[k + 1] + edges[k]) / 2
+            if mass[k] < least + _NEGLIGIBLE:
+                weight = (edges[k + 1] - edges[k]) * math.exp(least - mass[k])
+                total += weight
+                moment += weight * (edges[k + 1] + edges[k]) / 2
             mass[k] = total
         mean[item] = place[item]
         if total > 0:

@@ -27,6 +27,8 @@ class SerialRank:
     similarity: str = "auto"
     contrast: float = 1.0
     laplacian: str = "unnormalized"
+    is_rough: bool = False
+    """Whether the order is only a start, and so need not be exact."""
 
     def similarity_name(self, pairs: Pairs, run: Run) -> str:
         name = default_similarity(pairs) if self.similarity == "auto" else self.similarity
@@ -41,8 +43,8 @@ class SerialRank:
     def spectral(self, pairs: Pairs, run: Run) -> Floats:
         """The Fiedler vector of the similarity, in the direction with fewer upsets."""
         name = self.similarity_name(pairs, run)
-        if name == "match" and self.contrast == 1 and pairs.n > _FORMED_ITEMS:
-            return _with_fewer_upsets(pairs, _match_fiedler(pairs, self.laplacian == "normalized", run))
+        if name == "match" and self.contrast == 1 and pairs.n > (200 if self.is_rough else _FORMED_ITEMS):
+            return _with_fewer_upsets(pairs, _match_fiedler(pairs, self.laplacian == "normalized", self.is_rough, run))
         matrix = similarity_matrix(pairs, name, self.contrast)
         mass = matrix.sum(axis=1) / matrix.max()
         similarity = Stored(without_diagonal(matrix / matrix.max()))
@@ -63,7 +65,7 @@ def _with_fewer_upsets(pairs: Pairs, vector: Floats) -> Floats:
     return vector if is_forward else -vector
 
 
-def _match_fiedler(pairs: Pairs, is_normalized: bool, run: Run) -> Floats:
+def _match_fiedler(pairs: Pairs, is_normalized: bool, is_rough: bool, run: Run) -> Floats:
     """The Fiedler vector of S = (n·11ᵀ + CCᵀ)/2, from products with the sparse C alone.
 
     The constant part only shifts the spectrum, and would swamp the rest, so it is left out of the operator.
@@ -97,7 +99,18 @@ def _match_fiedler(pairs: Pairs, is_normalized: bool, run: Run) -> Floats:
     start = scores + 1e-3 * (scores.std() or 1.0) * np.random.default_rng(0).normal(size=n)
     try:
         operator = LinearOperator((n, n), product, dtype=float)
-        return eigsh(operator, 1, which="LA", v0=start, ncv=12, tol=1e-8, maxiter=200)[1][:, 0] / root
+        return (
+            eigsh(
+                operator,
+                1,
+                which="LA",
+                v0=start,
+                ncv=6 if is_rough else 12,
+                tol=1e-4 if is_rough else 1e-8,
+                maxiter=200,
+            )[1][:, 0]
+            / root
+        )
     except (ArpackError, TimeoutError):
         run.notes.warn("SerialRank's eigenvector was not found in time, so the point scores stand in for it.")
         return scores

@@ -14,15 +14,15 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, logit
 
-from constraints.rules import Floats, Ints, Rules
+from constraints.rules import Floats, Ints, Rules, order_of
 from ranking.model.pairs import Pairs, positions_by
 from ranking.refine.insertion import Inserter
 from ranking.strengths.classical import Logistic, fit_logistic
 from seriation.core.run import Run
 from seriation.rounding import Rounder
 
-_SWEEPS = (15, 200)
-_SWEPT_ENTRIES = 18_000_000
+_SWEEPS = (12, 200)
+_SWEPT_ENTRIES, _SHARED_ENTRIES = 5_000_000, 60_000
 _JUDGED_PAIRS = 100_000
 _CERTAIN = 1e3
 _FULL_INSERTION_ITEMS = 1_500
@@ -67,7 +67,9 @@ def logistic_with_fitted_prior(pairs: Pairs, run: Run) -> Logistic:
     """The prior's width is the one that makes the data likeliest (MacKay's fixed point)."""
     prior, fit = 1.0, None
     for _ in range(8):
-        fit = fit_logistic(pairs, prior, run, None if fit is None else fit.strength, tolerance=1e-3)
+        fit = fit_logistic(
+            pairs, prior, run, None if fit is None else fit.strength, tolerance=1e-3 if pairs.n <= 300 else 0.05
+        )
         previous, well_determined = prior, float((1 - prior / fit.precision).sum())
         prior = max(0.05, (well_determined + 1) / (float(fit.strength @ fit.strength) + 1))
         if abs(prior - previous) < 0.02 * np.median(fit.precision):
@@ -88,8 +90,18 @@ def _sample_flat_model(
         ends = rules.members[rules.start[2 * simple]], rules.members[rules.start[2 * simple] + 1]
         known = sparse.csr_array((np.full(len(simple), _CERTAIN + abs(net).sum(axis=1).max()), ends), shape=(n, n))
         net = sparse.csr_array(net + known - known.T)
-    rows = net.indptr.astype(np.int64), net.indices.astype(np.int64), net.data
-    place, mean, scratch = (start - 0.5) / n, np.zeros(n), (np.zeros(n + 1), np.zeros(n + 1))
+    # Transposing the rows, taken in order of place, sorts each by place. The matrix is antisymmetric.
+    order = order_of(start)
+    net = sparse.csc_array(net[order])
+    rows = net.indptr.astype(np.uint32), order[net.indices].astype(np.uint32), -net.data
+    place, mean = (start - 0.5) / n, np.zeros(n)
+    # Each half of a large field sees the other as the last sweep left it, so that two cores can share the work.
+    halves = np.array_split(order, 2 if net.nnz > _SHARED_ENTRIES else 1)
+
+    def swept(job: tuple[Ints, Floats]) -> Floats:
+        resample_places(*rows, job[0], own := place.copy(), mean, job[1], np.zeros(n + 1), np.zeros(n + 1))
+        return own[job[0]]
+
     sweeps = int(np.clip(_SWEPT_ENTRIES // (net.nnz + 1), *_SWEEPS))
     a, b, rng = pairs.a[judged], pairs.b[judged], run.rng(4)
     total, ahead, samples = np.zeros(n), np.zeros(len(judged)), 0
@@ -97,7 +109,8 @@ def _sample_flat_model(
         if samples and run.is_out_of_time():
             break
         run.step("sampling rankings")
-        resample_places(*rows, place, mean, rng.random(n), *scratch)
+        uniform, each = rng.random(n), run.map if len(halves) > 1 else map
+        place[order] = np.concatenate(list(each(swept, [(half, uniform) for half in halves])))
         if sweep >= sweeps // 5 or run.seconds_left <= 0:
             total, ahead, samples = total + mean, ahead + (place[a] < place[b]), samples + 1
     return total / samples, ahead / samples

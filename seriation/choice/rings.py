@@ -102,6 +102,8 @@ def note_ring(problem: Problem, uses_table: bool, positions: Ints, run: Run) -> 
     with run.quietly():
         view = next(_views(problem, uses_table, items))
         ring = spectral_ring(as_similarity(view.near.similarity(REACH / 5)), run)
+    if _widest_gap(view.rows, ring) > 0.78:
+        return
     errors = np.array(
         [
             ring_errors(view.rows, positions_of(order_of(positions[items])), is_closed=False),
@@ -109,7 +111,7 @@ def note_ring(problem: Problem, uses_table: bool, positions: Ints, run: Run) -> 
         ]
     )
     # A second gradient also favours a ring, but by less.
-    if errors[1].mean() < 0.6 * errors[0].mean() and shortfalls(errors)[0] > 3 and _widest_gap(view.rows, ring) < 0.78:
+    if errors[1].mean() < 0.6 * errors[0].mean() and shortfalls(errors)[0] > 3:
         run.notes.warn(
             "These data seem to return on themselves, and a line folds them flat. A ring predicts them clearly "
             'better: pass shape="ring" (--shape ring).'

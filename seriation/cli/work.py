@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import io
 import time
+from contextlib import redirect_stdout
 
 from constraints import Before
 from seriation.cli.arguments import hints_of
@@ -33,9 +35,12 @@ def work(command: Command, args: argparse.Namespace, began: float) -> None:
     for name in args.constraints:
         known = known + read_constraints(name, labels, soft=args.soft)
     progress, limit = False if args.quiet else None, args.time_limit
-    result = command.solve(args, data, known, method=args.method, seed=args.seed, time_limit=limit, progress=progress)
-    if args.certify:
-        seconds = _CERTIFY_SECONDS if limit is None else max(0.0, limit - (time.monotonic() - began))
-        result = command.certify(result, seconds, progress)
-    stability = command.stability(result, args.stability, args.jobs, progress) if args.stability else None
+    options = {"method": args.method, "seed": args.seed, "time_limit": limit, "progress": progress}
+    # Standard output is for the order alone, and SCS prints there when it is interrupted.
+    with redirect_stdout(io.StringIO()):
+        result = command.solve(args, data, known, **options)
+        if args.certify:
+            seconds = _CERTIFY_SECONDS if limit is None else max(0.0, limit - (time.monotonic() - began))
+            result = command.certify(result, seconds, progress)
+        stability = command.stability(result, args.stability, args.jobs, progress) if args.stability else None
     write_outputs(args, result, stability)

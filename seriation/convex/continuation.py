@@ -29,14 +29,14 @@ class Continuation:
     def __init__(self, laplacian: Laplacian, rounder: Rounder) -> None:
         self.laplacian, self.rounder, self.run = laplacian, rounder, laplacian.run
         rules = without_implied(rounder.rules)
-        self._arcs = Arcs.of(rules)
-        self._differences = difference_matrix(self._arcs.tail, self._arcs.head, self._arcs.nodes)
-        self._slopes = soft_slopes(rules, self._arcs)
+        self.arcs = Arcs.of(rules)
+        self._differences = difference_matrix(self.arcs.tail, self.arcs.head, self.arcs.nodes)
+        self.slopes = soft_slopes(rules, self.arcs)
 
     def improve(self, positions: Ints, steps: int = STEPS) -> Candidate | None:
         """The best order of so many steps, which do not always descend. None if there was no time for one."""
         found = []
-        multipliers = np.zeros(len(self._slopes))
+        multipliers = np.zeros(len(self.slopes))
         for _ in range(steps):
             if self.run.is_out_of_time():
                 break
@@ -50,10 +50,10 @@ class Continuation:
 
     def solution_at(self, positions: Ints) -> Floats:
         """The continuous solution of one step from these positions, on their scale."""
-        return self._step(positions, np.zeros(len(self._slopes)))[0] + (len(positions) + 1) / 2
+        return self._step(positions, np.zeros(len(self.slopes)))[0] + (len(positions) + 1) / 2
 
     def _step(self, positions: Ints, multipliers: Floats) -> tuple[Floats, Floats]:
-        arcs, differences, n = self._arcs, self._differences, self.laplacian.n
+        arcs, differences, n = self.arcs, self._differences, self.laplacian.n
         centre = (n + 1) / 2
         response = self.laplacian.solve(positions - centre)
         # This μ makes the free solution as wide as an order, so that pins and gaps keep their meaning.
@@ -85,7 +85,7 @@ class Continuation:
             multipliers,
             jac=True,
             method="L-BFGS-B",
-            bounds=Bounds(0, self._slopes / (2 * mu)),
+            bounds=Bounds(0, self.slopes / (2 * mu)),
             callback=stop_if_late,
             options={"maxiter": _DUAL_ITERATIONS, "maxfun": 2 * _DUAL_ITERATIONS, "gtol": 0.05},
         ).x

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from constraints.arcs import Arcs, without_implied
 from constraints.rules import Floats, Ints, Rules
@@ -20,10 +21,11 @@ from seriation.convex.formulations import FORMULATIONS
 from seriation.convex.formulations.base import Sampler
 from seriation.core.notes import silenced
 from seriation.core.run import Run
-from seriation.model.similarity import Similarity, spread
+from seriation.model.similarity import Similarity, Stored, spread
 
 REGULARIZATION = 0.9
 _SCS_SETTINGS: dict[str, Any] = {"eps_abs": 1e-5, "eps_rel": 1e-5, "max_iters": 20_000}
+_SPARSE_ITEMS = 600
 _SCS_SIGINT = -5
 
 Extra = Callable[[Any], Iterable[Any]]
@@ -49,9 +51,13 @@ def soft_slopes(rules: Rules, arcs: Arcs) -> Floats:
     return 3 * rules.weight[arcs.owner] / rules.n
 
 
-def has_time_to_relax(n: int, run: Run) -> bool:
-    """Setting the problem up cannot be interrupted. It takes about a second at 1,000 items, and grows fast."""
-    if run.seconds_left < (n / 1_000) ** 2.5 - 0.3:
+def stays_sparse(similarity: Similarity) -> bool:
+    return isinstance(similarity, Stored) and similarity.is_sparse and similarity.n > _SPARSE_ITEMS
+
+
+def has_time_to_relax(n: int, run: Run, is_sparse: bool = False) -> bool:
+    """Setting the problem up cannot be interrupted. If dense, it takes a second at 1,000 items, and grows fast."""
+    if run.seconds_left < (n / 10_000 if is_sparse else (n / 1_000) ** 2.5) - 0.3:
         run.note_time_limit()
         return False
     return not run.is_out_of_time()
@@ -100,9 +106,13 @@ def solve_relaxation(
     import cvxpy as cp
 
     n, centre = similarity.n, (similarity.n + 1) / 2
-    quadratic = similarity.dense_laplacian() + mu / n
-    quadratic[np.diag_indices(n)] -= mu
-    unit = float(np.trace(quadratic)) / n or 1.0
+    if is_sparse := stays_sparse(similarity) and solver == "SCS":
+        # Where x sums to zero, P is the identity. Off that plane the form is not convex, which SCS does not mind.
+        quadratic = sparse.diags_array(similarity.degree - mu) - similarity.matrix  # type: ignore[attr-defined]
+    else:
+        quadratic = similarity.dense_laplacian() + mu / n
+        quadratic[np.diag_indices(n)] -= mu
+    unit = float(quadratic.diagonal().mean()) or 1.0
 
     rules = without_implied(rules)
     arcs = Arcs.of(rules)
@@ -138,7 +148,7 @@ def solve_relaxation(
     multipliers = np.zeros(is_hard.sum())
     if hard and hard[0].dual_value is not None:
         multipliers = unit * np.clip(np.nan_to_num(np.ravel(hard[0].dual_value)), 0, None)
-    gradient = 2 * quadratic @ x.value
+    gradient = 2 * (quadratic @ x.value) + 2 * is_sparse * mu * x.value.mean()
     energy = float(gradient @ x.value) / 2
     force = differences[is_hard].T @ multipliers
     constant = multipliers @ length[is_hard] + centre * force[n] - (centre - 1) * np.abs(force[n + 1 :]).sum()

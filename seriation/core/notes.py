@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import sys
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any, cast
 
 from seriation.errors import SeriationWarning
 
@@ -57,9 +59,30 @@ class Unheard(Notes):
         self.add(note)
 
 
+class _OnThisThread:
+    """Stands in for a filter's pattern, and matches any message from the thread that made it."""
+
+    def __init__(self) -> None:
+        self.thread: int | None = threading.get_ident()
+
+    def match(self, _: str) -> bool:
+        return self.thread == threading.get_ident()
+
+
 @contextmanager
 def silenced() -> Iterator[None]:
-    """Hide a solver's own warnings, where we check its result ourselves."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    """Hide a solver's own warnings, where we check its result ourselves.
+
+    `catch_warnings` would save and restore the filters of the whole process, which goes wrong between threads.
+    """
+    pattern = _OnThisThread()
+    filters: Any = warnings.filters
+    filters.insert(0, entry := ("ignore", pattern, Warning, None, 0))
+    try:
         yield
+    finally:
+        pattern.thread = None
+        # Somebody else's `catch_warnings` may have put a copy in the list's place.
+        for held in (filters, cast(Any, warnings.filters)):
+            with suppress(ValueError):
+                held.remove(entry)

@@ -52,6 +52,7 @@ class Run:
         self._bar: Any = None
         self._is_interrupted = False
         self.is_thorough = True
+        self.is_resuming = False  # Whether an earlier order was found under nearly the same constraints.
 
     @classmethod
     def for_replicate(cls, seed: int, time_limit: float | None) -> Run:
@@ -88,8 +89,8 @@ class Run:
             self.deadline = deadline
 
     def __enter__(self) -> Self:
-        single_threaded.enter()
         self._bar = progress_bar(self._progress, bar_format="{desc}: step {n} [{elapsed}]")
+        single_threaded.enter()
         return self
 
     def __exit__(self, *exception: object) -> None:

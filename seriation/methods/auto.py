@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from seriation.methods.base import Method
-from seriation.methods.continuation import RELAXED_ITEMS, continued
+from seriation.methods.continuation import RELAXED_ITEMS, continued, glides
 from seriation.methods.convex import relaxation_stage
 from seriation.methods.exact import ENUMERATED_ITEMS, exact_stage
 from seriation.methods.pieces import piece_by_piece
@@ -12,6 +12,8 @@ from seriation.methods.reweighting import majorised, solved_as_two_sum
 from seriation.methods.search import Search
 from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.losses.base import Reweighted, Squared
+
+_FRESH_ITEMS = 150
 
 
 def run_every_stage(search: Search) -> None:
@@ -25,19 +27,30 @@ def run_every_stage(search: Search) -> None:
 
 def _improve(search: Search) -> None:
     sort_fiedler_vector(search)
-    if search.start is not None:
-        search.stage("previous order", lambda: [search.rounder.round(search.start)])
+    if (start := search.start) is not None:
+        search.stage("previous order", lambda: [search.rounder.round(start), search.rounder.round_either_way(start)])
     if search.is_proven:
         return
     if isinstance(search.loss, Reweighted):
         _reweighted_stages(search, search.loss)
     elif search.n <= ENUMERATED_ITEMS:
         exact_stage(search)
+    elif _is_small_change(search):
+        search.stage("continuation", lambda: [search.continuation.improve(search.best.positions, 2)])
+        refinement_stage(search, is_brief=True)
     else:
         is_relaxed = len(search.rounder.rules) and search.n <= RELAXED_ITEMS
         relaxed = relaxation_stage(search, rounds=2) if is_relaxed else []
         search.stage("continuation", lambda: continued(search, relaxed))
-        refinement_stage(search)
+        refinement_stage(search, is_brief=glides(search))
+
+
+def _is_small_change(search: Search) -> bool:
+    """Whether an earlier order needs so little repair that a fresh search would find its like again."""
+    start, rules = search.start, search.rounder.rules
+    if start is None or search.n <= _FRESH_ITEMS or not search.run.is_resuming:
+        return False
+    return min(len(rules.broken(way)) for way in (start, search.n + 1 - start)) <= 3
 
 
 def _reweighted_stages(search: Search, loss: Reweighted) -> None:

@@ -10,12 +10,14 @@ from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from seriation.convex.continuation import STEPS
 from seriation.methods.search import Search
 from seriation.model.similarity import Stored
-from seriation.rounding import Candidate
+from seriation.rounding import Candidate, best_of
 from seriation.spectral.eigenvectors import lowest_modes
 
 RELAXED_ITEMS = 1_200
 """Up to this many items, `auto` can afford the relaxation and several starts under constraints."""
 _MANY_STARTS_ITEMS = 20_000
+_GLIDING_ITEMS = 8_000
+_THIN = 2e-5
 
 
 def continued(search: Search, relaxed: list[Candidate]) -> Iterable[Candidate | None]:
@@ -28,6 +30,9 @@ def continued(search: Search, relaxed: list[Candidate]) -> Iterable[Candidate | 
             yield search.rounder.round(_arranged_components(*parts, search.rounder.rules, search.run.rng(7, attempt)))
     continuation = search.continuation
     is_large = search.n > _MANY_STARTS_ITEMS
+    if glides(search):
+        yield from _glided(search)
+        return
     starts = [candidate.positions for candidate in relaxed] + [search.found[0].positions]
     if not search.rounder.rules.is_symmetric.all():
         starts.append(search.rounder.round(-starts[-1], thorough=False).positions)
@@ -39,8 +44,33 @@ def continued(search: Search, relaxed: list[Candidate]) -> Iterable[Candidate | 
             start = search.rounder.round_either_way(positions_of(order_of(wish)))
             yield start
             # Annealing reaches as far on a short order, and is quicker at it.
-            if not is_large and (search.n > 200 or not len(search.rounder.rules)):
+            if not is_large and search.n > (200 if len(search.rounder.rules) else 100):
                 yield continuation.improve(start.positions, STEPS)
+
+
+def glides(search: Search) -> bool:
+    similarity = search.similarity
+    is_large = isinstance(similarity, Stored) and similarity.is_sparse and search.n > _GLIDING_ITEMS
+    return is_large and not similarity.components.any()
+
+
+def _glided(search: Search) -> Iterable[Candidate | None]:
+    from seriation.refine.gliding import glided
+
+    similarity, continuation, n = search.similarity, search.continuation, search.n
+    assert isinstance(similarity, Stored)
+    # Gliding spreads a change along the links step by step, which is slow on a long thin graph. Solving is not.
+    if search.fiedler.value < _THIN * similarity.degree.mean():
+        yield (solved := continuation.improve(search.best.positions, STEPS))
+        starts = [best_of([search.best, *filter(None, [solved])]).positions]
+    else:
+        starts = [search.best.positions]
+    arcs = continuation.arcs
+    votes = np.bincount(arcs.head, arcs.is_forward, n)[:n] - np.bincount(arcs.tail, arcs.is_forward, n)[:n]
+    # Spread along the similarity, the precedences alone give an outline that no false link has folded.
+    wish = search.laplacian.solve(votes) if votes.any() else next(iter(_other_wishes(search, 0)))
+    starts.append(positions_of(order_of(wish)))
+    yield glided(similarity, search.rounder, arcs, continuation.slopes / 2, starts)
 
 
 def _other_wishes(search: Search, mixtures: int) -> Iterable[Floats]:

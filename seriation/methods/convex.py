@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from constraints.rules import order_of
-from seriation.convex.relaxation import REGULARIZATION, Relaxed, SolverFailure, has_time_to_relax, solve_relaxation
+from seriation.convex.relaxation import (
+    REGULARIZATION,
+    Relaxed,
+    SolverFailure,
+    has_time_to_relax,
+    solve_relaxation,
+    stays_sparse,
+)
 from seriation.core import limits
 from seriation.methods.base import Method
 from seriation.methods.pieces import piece_by_piece
@@ -17,9 +24,13 @@ from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.losses.base import Reweighted
 from seriation.rounding import Candidate, best_of
 
+_INSTEAD = "Use method='auto', which solves the relaxation's linearised form at any size."
+
 
 def round_relaxation(search: Search) -> None:
     """The spectral order stands in only if the relaxation cannot be had."""
+    if not stays_sparse(search.similarity):
+        limits.require_at_most(search.n, limits.CONVEX_ITEMS, "The convex method on a dense similarity", _INSTEAD)
     sort_fiedler_vector(search)
     if not isinstance(loss := search.loss, Reweighted):
         search.found = relaxation_stage(search, rounds=30) or search.found
@@ -29,7 +40,7 @@ def round_relaxation(search: Search) -> None:
 
 
 def relaxation_stage(search: Search, rounds: int) -> list[Candidate]:
-    if search.n < 3 or not has_time_to_relax(search.n, search.run):
+    if search.n < 3 or not has_time_to_relax(search.n, search.run, stays_sparse(search.similarity)):
         return []
     try:
         samples = 0 if search.rounder.scheduler.arcs.is_rigid.any() else 8
@@ -70,8 +81,4 @@ def round_relaxed(search: Search, relaxed: Relaxed, samples: int, rng: np.random
     return best_of(found)
 
 
-CONVEX = Method(
-    piece_by_piece(round_relaxation),
-    most_items=limits.CONVEX_ITEMS,
-    beyond_that="Use method='auto', which solves the relaxation's linearised form at any size.",
-)
+CONVEX = Method(piece_by_piece(round_relaxation), most_items=limits.SPARSE_CONVEX_ITEMS, beyond_that=_INSTEAD)

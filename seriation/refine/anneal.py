@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import lru_cache
 
 import numpy as np
@@ -13,7 +12,7 @@ from seriation.core.run import Run
 from seriation.model.kernels import Implicit
 from seriation.model.similarity import Similarity, Stored, components_of, spots_of
 from seriation.refine.guard import Guard
-from seriation.refine.moves import TABLE, Clusters, Graph, State, rearrange_items, swap_items
+from seriation.refine.moves import TABLE, Clusters, Graph, State, rearrange_items, swap_while_cooling
 from seriation.rounding import Rounder
 
 _LONGEST_RUN = 40
@@ -67,18 +66,25 @@ class Annealer:
         n = self.similarity.n
         calls = max(1, swaps // (len(heats) * _SWAPS_PER_CALL))
         swaps, rearrangements = (work // (calls * len(heats)) for work in (swaps, rearrangements))
-        for level, heat in enumerate(heats):
-            if level == 0 or isinstance(self.similarity, Implicit):
+        size, is_implicit = len(state.order), isinstance(self.similarity, Implicit)
+        heats, seeds = np.repeat(heats, calls), rng.integers(2**62, size=(2, calls * len(heats)))
+        reaches = np.clip(np.sqrt(heats / self._typical_degree), 1, max(1, size / 4))
+        distances = np.array([_distances(size, 2**power) for power in np.log2(reaches).round().astype(int).tolist()])
+        common, at_once = (
+            (self._graph, self._guard, state),
+            1 if rearrangements or is_implicit else 1 + _SWAPS_PER_CALL // max(swaps, 1),
+        )
+        for k in range(0, len(heats), at_once):
+            if self.run.is_out_of_time():
+                return
+            if k == 0 or (is_implicit and k % calls == 0):
                 state.gradient[:] = self.similarity.laplacian_product(spots_of(state.position[:n], self._is_closed))
-            reach = min(math.sqrt(heat / self._typical_degree), len(state.order) / 4)
-            distances = _distances(len(state.order), 2 ** round(math.log2(max(reach, 1))))
-            for seeds in rng.integers(2**62, size=(calls, 2)).tolist():
-                if self.run.is_out_of_time():
-                    return
-                common = self._graph, self._guard, state
-                swap_items(*common, distances, heat, swaps, seeds[0])
-                if rearrangements:
-                    rearrange_items(*common, self._clusters, distances, _LONGEST_RUN, heat, rearrangements, seeds[1])
+            some = slice(k, k + at_once)
+            swap_while_cooling(*common, distances[some], heats[some], swaps, seeds[0, some])
+            if rearrangements:
+                rearrange_items(
+                    *common, self._clusters, distances[k], _LONGEST_RUN, heats[k], rearrangements, seeds[1, k]
+                )
             self.run.step("refinement")
 
     def _state(self, positions: Ints) -> State:

@@ -127,6 +127,15 @@ def swap_items(
 
 
 @compiled_in_place
+def swap_while_cooling(
+    graph: Graph, guard: Guard, state: State, distances: Ints, heats: Floats, proposals: int, seeds: Ints
+) -> None:
+    """`swap_items` at each heat in turn. On a short order, a call from Python would cost more than its swaps."""
+    for level in range(len(heats)):
+        swap_items(graph, guard, state, distances[level], heats[level], proposals, seeds[level])
+
+
+@compiled_in_place
 def rearrange_items(
     graph: Graph,
     guard: Guard,

@@ -11,12 +11,13 @@ from seriation.core.run import Run
 from seriation.model.kernels import Implicit
 from seriation.model.similarity import Similarity, Stored
 from seriation.refine.anneal import Annealer
-from seriation.rounding import Candidate, Rounder, best_of
+from seriation.rounding import Candidate, Rounder, best_of, is_better
 
 # Starting temperatures, as multiples of the start's 2-SUM per item. The hottest melts all but the outline
 # of an order; the coolest only polishes it.
 _HEATS = (3.0, 0.3, 1.0, 0.03)
 _LEVELS = 30
+_BATCH, _AGREEING = 4, 3
 
 
 def refine(
@@ -48,12 +49,39 @@ def refine(
             (parent.positions, warmth * _HEATS[(k + k // len(parents)) % len(_HEATS)], work, run.rng(number, k))
             for k, parent in enumerate(islice(cycle(parents), count))
         ]
-        return run.map(anneal, tasks)
+        found: list[Candidate] = []
+        # The batches do not depend on the number of cores, so neither does the result.
+        for first in range(0, count, _BATCH):
+            found += run.map(anneal, tasks[first : first + _BATCH])
+            if _agree(found):
+                break
+        return found
 
     found = _distinct(starts)
-    found = _distinct(found + generation(1, found[:runs], runs, swaps))
-    found = _distinct(found + generation(2, found[: max(1, runs // 4)], max(2, runs // 2), 2 * swaps))
+    found = _distinct(found + (first := generation(1, found[:runs], runs, swaps)))
+    if not _agree(first):
+        found = _distinct(found + generation(2, found[: max(1, runs // 4)], max(2, runs // 2), 2 * swaps))
     return best_of([best_of(starts), *found])
+
+
+def polish(similarity: Similarity, rounder: Rounder, starts: list[Candidate], run: Run) -> Candidate:
+    """Two short, cool runs from the best of `starts`, for an order whose outline is already right."""
+    best, n = best_of(starts), similarity.n
+    annealer, scale = Annealer(similarity, rounder, best.positions, run), rounder.fit(best.positions) / n
+    swaps = max(30 * n, min(_effort(similarity)[1] // 3, 1_000_000))
+
+    def anneal(attempt: int) -> Candidate:
+        heats = scale * np.r_[np.geomspace(0.1 ** (1 + attempt) * min(1, (swaps / n / 200) ** 6), 1e-8, 8), 0, 0]
+        rearrangements = swaps // 50 * (len(rounder.rules) > 0)
+        return rounder.price(annealer.anneal(best.positions, heats, swaps, rearrangements, run.rng(17, attempt)))
+
+    return best_of([best, *run.map(anneal, range(2))])
+
+
+def _agree(found: list[Candidate]) -> bool:
+    """Whether so many runs ended at the least cost that more are unlikely to go lower."""
+    least = min((candidate.cost for candidate in found), default=0.0)
+    return sum(not is_better(least, candidate.cost) for candidate in found) >= _AGREEING
 
 
 def _effort(similarity: Similarity) -> tuple[int, int]:

@@ -57,6 +57,8 @@ class Result(ABC):
         task = self._task
         with Run(task.options["seed"], task.options["time_limit"], None) as run:
             run.notes.add(*task.notes, *notes)
+            # Fewer constraints may free an order to move far, which only a fresh search would find.
+            run.is_resuming = 0 < len(constraints) - len(self.constraints) <= 3
             return task.solve(task, constraints, self.position.to_numpy(), run)
 
     @abstractmethod

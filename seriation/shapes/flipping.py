@@ -10,13 +10,12 @@ from scipy import sparse
 from constraints import ContradictionError, UndecidedError
 from constraints.arcs import Arcs
 from constraints.consistency import SEARCH_SECONDS
+from constraints.integer import minimise
 from constraints.rules import Floats, Ints, Rules, describe, positions_of
-from constraints.search import difference_matrix, interruptible_milp
+from constraints.search import difference_matrix
 from seriation.core.run import Run
 from seriation.errors import listing_at
 from seriation.shapes.tree import Tree
-
-_INFEASIBLE = 2
 
 
 def cheapest_flips(tree: Tree, rules: Rules, price: Floats, run: Run) -> Floats | None:
@@ -35,14 +34,10 @@ def cheapest_flips(tree: Tree, rules: Rules, price: Floats, run: Run) -> Floats 
     rows = sparse.hstack([differences @ values, sparse.csr_array(entries, shape=(len(arcs.tail), len(soft)))])
     least = arcs.length - differences @ np.r_[positions_of(tree.leaves), np.zeros(hubs + 1)]
     cost, sizes = np.r_[price, np.zeros(hubs), rules.weight[soft]], [n - 1, hubs, len(soft)]
-    result = interruptible_milp(
-        cost / (np.abs(cost).max() or 1.0) * 1e3,
-        integrality=np.repeat([1, 0, 1], sizes),
-        bounds=(0, np.repeat([1, n, 1], sizes)),
-        constraints=[(rows, least, np.inf)],
-        options={"time_limit": min(max(run.seconds_left, 1.0), SEARCH_SECONDS), "mip_rel_gap": 1e-3},
-    )
-    if result.status == _INFEASIBLE:
+    cost *= 1e3 / (np.abs(cost).max() or 1.0)
+    is_whole, bounds = np.repeat([1, 0, 1], sizes), (0, np.repeat([1, n, 1], sizes))
+    seconds = min(max(run.seconds_left, 1.0), SEARCH_SECONDS)
+    if (result := minimise(cost, is_whole, bounds, [(rows, least, np.inf)], seconds, 1e-3)).is_infeasible:
         return None
     if result.x is None or np.isinf(rules.broken_weight(tree.positions(flips := result.x[: n - 1].round()))):
         raise UndecidedError("No order of the tree that keeps the constraints was found in time. Give some a weight.")

@@ -6,15 +6,17 @@ from constraints import Before
 
 
 def tournament(heaviest=1.0):
-    upper = np.triu(np.random.default_rng(2).random((25, 25)) < 0.5, 1)
+    upper = np.triu(np.random.default_rng(2).random((20, 20)) < 0.5, 1)
     wins = 1.0 * (upper + np.triu(~upper, 1).T)
-    wins[3, 21], wins[21, 3] = heaviest, 0
+    wins[3, 11], wins[11, 3] = heaviest, 0
     return ranking.Comparisons.from_wins(wins)
 
 
 def test_a_huge_weight_or_count_does_not_drown_the_proof():
-    expected = ranking.rank(tournament(), [Before(3, 21)], method="exact").upsets
-    assert ranking.rank(tournament(), [Before(3, 21, weight=1e11)], method="exact").upsets == expected
+    expected = ranking.rank(tournament(), [Before(3, 11)], method="exact").upsets
+    assert ranking.rank(tournament(), [Before(3, 11, weight=1e11)], method="exact").upsets == expected
+    hurried = ranking.rank(tournament(), [Before(3, 11, weight=1e12)], method="exact", time_limit=0)
+    assert hurried.upsets > expected and not any(note.startswith("Proven") for note in hurried.notes)
     counted = ranking.rank(tournament(1e13), method="exact")
     assert counted.upsets == counted.lower_bound == expected
 

@@ -160,7 +160,7 @@ def test_awkward_matrices():
         ([[1, -1, 0], [0, 1, 2]], {"measure": "shared"}, "negative.*correlation"),
         (np.eye(3), {"method": "spectrl"}, "Did you mean 'spectral'"),
         (np.eye(3), {"time_limit": -1}, "time_limit"),
-        (np.eye(30), {"method": "exact"}, "limited to 16.*auto"),
+        (np.ones((40, 40)) + np.eye(40, k=1) + np.eye(40, k=-1), {"method": "exact"}, "limited to 496.*auto"),
         (sparse.eye_array(10**5, k=1) * -1, {}, "limited to"),
         (sparse.eye_array(10**5, k=1), {"method": "convex"}, "limited to.*auto"),
         (sparse.eye_array(50, k=1), {"kind": "distance"}, "no entry"),
