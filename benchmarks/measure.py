@@ -29,7 +29,7 @@ class Measured(NamedTuple):
     megabytes: float
 
     def __str__(self):
-        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
+        return f"{self.seconds:.{2 + (self.seconds < 0.1)}f} s, {self.megabytes:,.0f} MB"
 
 
 def peak_megabytes():

@@ -45,7 +45,7 @@ def beside_r(name, similarity, best=None):
         "÷ best known": f"{value / best:.4f}" if best else "",
         "÷ R's": f"{value / seriation.two_sum(similarity, theirs.value):.7f}" if theirs else "",
         "Ours": ours,
-        "R": f"{theirs.seconds:.2f} s" if theirs else "not run",
+        "R": f"{theirs.seconds:.3f} s" if theirs else "not run",
         "Speed-up": ratio(theirs, ours) if theirs else "",
     }
 

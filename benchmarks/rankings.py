@@ -48,7 +48,7 @@ def optima():
         total = comparisons.to_frame()["count"].sum()
         auto, began = ranking.rank(comparisons), time.perf_counter()
         exact = ranking.rank(comparisons, method="exact", time_limit=30)
-        proof = f"proven in {time.perf_counter() - began:.1f} s" if "Proven" in exact.notes[-1] else "not proven"
+        proof = f"proven in {time.perf_counter() - began:.1f} s" if not exact.gap else "not proven"
         yield {
             "Instance": name,
             "n": n,

@@ -16,17 +16,8 @@ import ranking
 import seriation
 from benchmarks import peers
 from benchmarks.measure import measure, ratio
-from constraints import Before
-from constraints.rules import Rules
 from ranking.metrics import kendall_tau
 from seriation import synthetic
-from seriation.convex.continuation import Continuation
-from seriation.core.run import Run
-from seriation.methods.search import Search
-from seriation.methods.spectral import sort_fiedler_vector
-from seriation.model.losses.base import Squared
-from seriation.model.similarity import Stored
-from seriation.pipeline.ordering import two_sum_rounder
 
 SMALL = synthetic.band(1500, 10, keep=0.7, outliers=20)
 
@@ -59,30 +50,47 @@ def spectral():
             }
 
 
-def eight_steps(similarity, known):
-    """The 2-SUM of the repaired spectral order, and after eight steps of continuation from it."""
-    with Run() as run:
-        stored, items = Stored(similarity), range(similarity.shape[0])
-        search = Search(Squared(stored), two_sum_rounder(stored, Rules.compile(known, items), items, run))
-        sort_fiedler_vector(search)
-        return search.best.cost, Continuation(search.laplacian, search.rounder).improve(search.best.positions).cost
-
-
 def constrained():
-    """`auto` on a sparse band with one outlier for every 100 items"""
-    for n, count in ((1_000, 100), (10_000, 1_000), (10_000, 10_000), (100_000, 1_000)):
+    """`auto` on a sparse band with one false link for every 100 items, and one true pair for every 10"""
+    warm = synthetic.band(21_000, 10, keep=0.7, outliers=210)
+    for n in (1_000, 10_000, 30_000, 100_000, 1_000_000):
         band, truth = synthetic.band(n, 10, keep=0.7, outliers=n // 100)
-        known = [Before(*pair) for pair in synthetic.true_pairs(truth, count)]
-        found = measure(peers.ours, (band, known), (SMALL.data, [(1, 2)]))
-        value = seriation.two_sum(band, found.value)
-        repaired, continued = eight_steps(band, known)
+        found = measure(
+            peers.ours,
+            (band, synthetic.true_pairs(truth, n // 10)),
+            (warm.data, synthetic.true_pairs(warm.order, 2_100)),
+            1_500,
+        )
+        quick = measure(peers.ours, (band, (), "spectral"), (SMALL.data, (), "spectral"))
         yield {
             "n": f"{n:,}",
-            "Constraints": f"{count:,}",
-            "Ours": found,
-            "2-SUM ÷ repaired spectral": f"{value / repaired:.3f}",
-            "÷ eight continuation steps": f"{value / continued:.3f}",
+            "`auto`": found,
+            "÷ time of `spectral`": ratio(found, quick),
+            "2-SUM ÷ true order's": f"{seriation.two_sum(band, found.value) / seriation.two_sum(band, truth):.3f}",
+            "τ": f"{kendall_tau(found.value, truth):.2f}",
         }
+
+
+def _seconds(work, *arguments):
+    began = time.perf_counter()
+    return work(*arguments), time.perf_counter() - began
+
+
+def one_more():
+    """`constrain` with one more constraint, as a share of a fresh solve: 500 items under 50 true pairs"""
+    for name, (data, truth) in {
+        "Noisy band": synthetic.band(500, 10, noise=0.3, outliers=25),
+        "Markov chain": synthetic.markov_chain(500, 200, correlation=0.99),
+        "0/1 table": synthetic.consecutive_ones(500, 150, flips=0.03),
+    }.items():
+        known, row = synthetic.true_pairs(truth, 50), {"Input": name}
+        result = seriation.seriate(data, known)
+        result.constrain((truth[5], truth[0]))
+        for title, (a, b) in {"True": (50, 400), "False by 60 places": (260, 200), "By 350": (400, 50)}.items():
+            fresh, whole = _seconds(seriation.seriate, data, [*known, (truth[a], truth[b])])
+            again, part = _seconds(result.constrain, (truth[a], truth[b]))
+            row[title] = f"time {part / whole:.2f}, 2-SUM {again.two_sum / fresh.two_sum:.3f}"
+        yield row
 
 
 def read_items(path):
@@ -97,6 +105,13 @@ def other():
     yield {
         "Work": "`spectral`, random graph, n = 100,000",
         "Ours": measure(peers.ours, ((links + links.T) > 0, (), "spectral"), small),
+    }
+    band, truth = synthetic.band(20_000, 10, keep=0.7, outliers=200)
+    yield {
+        "Work": "`convex`, sparse band of 20,000 with 2,000 pairs",
+        "Ours": measure(
+            peers.ours, (band, synthetic.true_pairs(truth, 2_000), "convex"), (SMALL.data, [(1, 2)], "convex")
+        ),
     }
     table = synthetic.consecutive_ones(50_000, 100).data
     yield {"Work": "`auto`, 0/1 table, 50,000 by 100", "Ours": measure(peers.ours, (table,), (SMALL.data,))}
@@ -133,4 +148,4 @@ def commands():
             yield {"Command": name, "Time": f"{min(times):.2f} s"}
 
 
-TABLES = [spectral, constrained, other, commands]
+TABLES = [spectral, constrained, one_more, other, commands]

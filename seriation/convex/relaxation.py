@@ -132,10 +132,13 @@ def solve_relaxation(
     shape = FORMULATIONS[formulation](n)
     constraints = [*hard, *shape.constraints(x), *(extra(x + centre) if extra else ())]
 
+    # A factorisation cannot be interrupted, so when there is no time for one SCS iterates instead.
+    is_hurried = not is_sparse and run.seconds_left < 2 * (n / 1_000) ** 2.5
+    settings = {"linear_solver": "cpu_indirect"} if is_hurried and n > _SPARSE_ITEMS else {}
     for remaining in reversed(range(rounds)):
         run.step("relaxation")
         problem = cp.Problem(cp.Minimize(objective), constraints)
-        solve_with(problem, solver, run)
+        solve_with(problem, solver, run, **settings)
         cuts = shape.cuts(x)
         # Cuts through an inexact solution would go on for ever.
         is_inexact = problem.status != cp.OPTIMAL

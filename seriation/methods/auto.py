@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from seriation.methods.base import Method
-from seriation.methods.continuation import RELAXED_ITEMS, continued, glides
+from seriation.methods.continuation import RELAXED_ITEMS, continued, only_glides
 from seriation.methods.convex import relaxation_stage
 from seriation.methods.exact import ENUMERATED_ITEMS, exact_stage
 from seriation.methods.pieces import piece_by_piece
@@ -14,6 +14,7 @@ from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.losses.base import Reweighted, Squared
 
 _FRESH_ITEMS = 150
+_CHEAP_REPAIR = 1.1
 
 
 def run_every_stage(search: Search) -> None:
@@ -28,29 +29,27 @@ def run_every_stage(search: Search) -> None:
 def _improve(search: Search) -> None:
     sort_fiedler_vector(search)
     if (start := search.start) is not None:
-        search.stage("previous order", lambda: [search.rounder.round(start), search.rounder.round_either_way(start)])
+        search.stage("previous order", lambda: map(search.rounder.round, (start, search.n + 1 - start)))
     if search.is_proven:
         return
     if isinstance(search.loss, Reweighted):
         _reweighted_stages(search, search.loss)
     elif search.n <= ENUMERATED_ITEMS:
         exact_stage(search)
-    elif _is_small_change(search):
-        search.stage("continuation", lambda: [search.continuation.improve(search.best.positions, 2)])
-        refinement_stage(search, is_brief=True)
-    else:
+    elif not _is_repaired(search):
         is_relaxed = len(search.rounder.rules) and search.n <= RELAXED_ITEMS
         relaxed = relaxation_stage(search, rounds=2) if is_relaxed else []
         search.stage("continuation", lambda: continued(search, relaxed))
-        refinement_stage(search, is_brief=glides(search))
+        refinement_stage(search, is_brief=only_glides(search))
 
 
-def _is_small_change(search: Search) -> bool:
-    """Whether an earlier order needs so little repair that a fresh search would find its like again."""
-    start, rules = search.start, search.rounder.rules
-    if start is None or search.n <= _FRESH_ITEMS or not search.run.is_resuming:
+def _is_repaired(search: Search) -> bool:
+    """Mend an earlier order. If that costs little, a fresh search would only find its like again."""
+    if search.start is None or search.n <= _FRESH_ITEMS or not search.run.is_resuming:
         return False
-    return min(len(rules.broken(way)) for way in (start, search.n + 1 - start)) <= 3
+    search.stage("repair", lambda: [search.continuation.improve(found.positions, 3) for found in search.found])
+    refinement_stage(search, is_brief=True)
+    return search.best.cost <= _CHEAP_REPAIR * search.loss(search.start)
 
 
 def _reweighted_stages(search: Search, loss: Reweighted) -> None:

@@ -20,9 +20,16 @@ _GLIDING_ITEMS = 8_000
 _THIN = 2e-5
 
 
-def continued(search: Search, relaxed: list[Candidate]) -> Iterable[Candidate | None]:
+def continued(search: Search, relaxed: list[Candidate]) -> list[Candidate]:
     if search.run.is_out_of_time():
-        return
+        return []
+    found = [] if only_glides(search) else [each for each in _by_solving(search, relaxed) if each is not None]
+    if _can_glide(search) and not search.run.is_out_of_time():
+        found.append(_glided(search, best_of([search.best, *found]).positions))
+    return found
+
+
+def _by_solving(search: Search, relaxed: list[Candidate]) -> Iterable[Candidate | None]:
     is_connected = not search.similarity.components.any()
     if not is_connected:
         for attempt in range(3):
@@ -30,9 +37,6 @@ def continued(search: Search, relaxed: list[Candidate]) -> Iterable[Candidate | 
             yield search.rounder.round(_arranged_components(*parts, search.rounder.rules, search.run.rng(7, attempt)))
     continuation = search.continuation
     is_large = search.n > _MANY_STARTS_ITEMS
-    if glides(search):
-        yield from _glided(search)
-        return
     starts = [candidate.positions for candidate in relaxed] + [search.found[0].positions]
     if not search.rounder.rules.is_symmetric.all():
         starts.append(search.rounder.round(-starts[-1], thorough=False).positions)
@@ -48,29 +52,33 @@ def continued(search: Search, relaxed: list[Candidate]) -> Iterable[Candidate | 
                 yield continuation.improve(start.positions, STEPS)
 
 
-def glides(search: Search) -> bool:
+def _can_glide(search: Search) -> bool:
     similarity = search.similarity
     is_large = isinstance(similarity, Stored) and similarity.is_sparse and search.n > _GLIDING_ITEMS
     return is_large and not similarity.components.any()
 
 
-def _glided(search: Search) -> Iterable[Candidate | None]:
+def only_glides(search: Search) -> bool:
+    """Many precedences fix the outline of a large order, and gliding then does the rest.
+
+    It passes a change along the links step by step, though, which is slow on a long thin graph.
+    """
+    if search.n <= _MANY_STARTS_ITEMS or not _can_glide(search):
+        return False
+    rules = search.rounder.rules
+    is_outlined = (rules.is_hard & rules.is_precedence).sum() >= search.n / 200
+    return bool(is_outlined and search.fiedler.value > _THIN * search.similarity.degree.mean())
+
+
+def _glided(search: Search, start: Ints) -> Candidate:
     from seriation.refine.gliding import glided
 
-    similarity, continuation, n = search.similarity, search.continuation, search.n
+    similarity, arcs, n = search.similarity, search.continuation.arcs, search.n
     assert isinstance(similarity, Stored)
-    # Gliding spreads a change along the links step by step, which is slow on a long thin graph. Solving is not.
-    if search.fiedler.value < _THIN * similarity.degree.mean():
-        yield (solved := continuation.improve(search.best.positions, STEPS))
-        starts = [best_of([search.best, *filter(None, [solved])]).positions]
-    else:
-        starts = [search.best.positions]
-    arcs = continuation.arcs
     votes = np.bincount(arcs.head, arcs.is_forward, n)[:n] - np.bincount(arcs.tail, arcs.is_forward, n)[:n]
     # Spread along the similarity, the precedences alone give an outline that no false link has folded.
-    wish = search.laplacian.solve(votes) if votes.any() else next(iter(_other_wishes(search, 0)))
-    starts.append(positions_of(order_of(wish)))
-    yield glided(similarity, search.rounder, arcs, continuation.slopes / 2, starts)
+    starts = [start, positions_of(order_of(search.laplacian.solve(votes)))] if votes.any() else [start]
+    return glided(similarity, search.rounder, arcs, search.continuation.slopes / 2, starts)
 
 
 def _other_wishes(search: Search, mixtures: int) -> Iterable[Floats]:

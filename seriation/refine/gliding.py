@@ -29,7 +29,8 @@ def glided(similarity: Stored, rounder: Rounder, arcs: Arcs, caps: Floats, start
         start, phases = job
         items, number = order_of(start), np.r_[start - 1, np.arange(n, arcs.nodes)]
         rows, degree = similarity.matrix[items], similarity.degree[items]
-        mobility = 0.8 / np.maximum(degree, 0.05 * np.median(degree[degree > 0]))
+        # Momentum is stable while a step is under 4/3 over the largest eigenvalue, which can be twice the degree.
+        mobility = 0.62 / np.maximum(degree, 0.05 * np.median(degree[degree > 0]))
         mobility = np.r_[mobility, 0, np.full(arcs.nodes - n - 1, np.median(mobility))]
         entries = rows.indptr.astype(np.uint32), number[rows.indices].astype(np.uint32), rows.data.astype(np.float32)
         springs = Springs(*entries, mobility, number[arcs.tail], number[arcs.head], arcs.length, caps)

@@ -68,10 +68,12 @@ def polish(similarity: Similarity, rounder: Rounder, starts: list[Candidate], ru
     """Two short, cool runs from the best of `starts`, for an order whose outline is already right."""
     best, n = best_of(starts), similarity.n
     annealer, scale = Annealer(similarity, rounder, best.positions, run), rounder.fit(best.positions) / n
-    swaps = max(30 * n, min(_effort(similarity)[1] // 3, 1_000_000))
+    swaps = max(30 * n, min(_effort(similarity)[1] // 2, 1_000_000))
+
+    warmth = 0.5 * min(1, swaps / n / 200) ** 6
 
     def anneal(attempt: int) -> Candidate:
-        heats = scale * np.r_[np.geomspace(0.1 ** (1 + attempt) * min(1, (swaps / n / 200) ** 6), 1e-8, 8), 0, 0]
+        heats = scale * np.r_[np.geomspace(warmth * 0.1**attempt, 1e-4 * warmth, 14), 0, 0]
         rearrangements = swaps // 50 * (len(rounder.rules) > 0)
         return rounder.price(annealer.anneal(best.positions, heats, swaps, rearrangements, run.rng(17, attempt)))
 
