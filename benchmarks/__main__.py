@@ -19,6 +19,7 @@ SUITES = [
     "paper",
     "relaxations",
     "uncertainty",
+    "page",
 ]
 
 if __name__ == "__main__":

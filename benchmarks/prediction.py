@@ -54,7 +54,7 @@ def held_out():
 def without_upsets(comparisons, order):
     """The order after plain insertion descent, which is the strongest simple rival to `auto`."""
     from constraints.rules import Rules
-    from ranking.pipeline.ranking import upset_rounder
+    from ranking.pipeline.solving import upset_rounder
     from ranking.refine.insertion import Inserter
     from seriation.core.run import Run
 

@@ -16,7 +16,7 @@ from seriation.methods.auto import run_every_stage
 from seriation.methods.search import Search
 from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.losses.base import Squared
-from seriation.pipeline.ordering import two_sum_rounder
+from seriation.pipeline.solving import two_sum_rounder
 
 
 def formulations():

@@ -6,6 +6,7 @@ from .errors import SeriationWarning as SeriationWarning
 from .io.constraint_files import read_constraints as read_constraints
 from .io.reading import read as read
 from .pipeline.certifying import certify as certify
+from .pipeline.loading import load as load
 from .pipeline.ordering import seriate as seriate
 from .pipeline.relaxing import Relaxation as Relaxation
 from .pipeline.relaxing import relax as relax

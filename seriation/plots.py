@@ -9,12 +9,13 @@ from seriation.io.orders import indices_of, labels_of
 from seriation.views.hasse import draw_hasse
 from seriation.views.matrices import draw_before_after, draw_ford, draw_matrix
 from seriation.views.positions import draw_side_by_side
+from seriation.views.tables import draw_bertin, draw_correspondence
 
 if TYPE_CHECKING:
     from seriation.results.intervals import Stability
     from seriation.results.ordering import Ordering
 
-__all__ = ["before_after", "ford", "hasse", "intervals", "matrix", "side_by_side"]
+__all__ = ["before_after", "bertin", "correspondence", "ford", "hasse", "intervals", "matrix", "side_by_side"]
 
 
 def matrix(result: Ordering, ax: Any = None, *, ordered: bool = True) -> Any:
@@ -33,6 +34,23 @@ def before_after(result: Ordering, axes: Any = None) -> Any:
 def ford(result: Ordering, ax: Any = None) -> Any:
     """A Ford, or battleship, diagram of a table: a bar's width is that feature's share of that item."""
     return draw_ford(result._arranged, ax)
+
+
+def bertin(result: Ordering, ax: Any = None) -> Any:
+    """A Bertin plot of a table: a row of bars for each feature, on its own scale, and black above its mean.
+
+    Counts are drawn as shares of each item. The items run from left to right.
+    """
+    return draw_bertin(result._arranged, ax)
+
+
+def correspondence(result: Ordering, ax: Any = None) -> Any:
+    """A table's items and types on the first two axes of its correspondence analysis, in principal coordinates.
+
+    The axes give their shares of the inertia, and colour gives each item's place in the result. A good sequence
+    makes an arch.
+    """
+    return draw_correspondence(result._arranged, ax)
 
 
 def intervals(stability: Stability, ax: Any = None) -> Any:

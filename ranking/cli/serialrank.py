@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Sequence
 from typing import Any
 
-from ranking.core.choices import LAPLACIANS, LAYOUTS, SIMILARITIES
+from ranking.core.choices import LAPLACIANS, LAYOUTS, ROLES, SIMILARITIES
 from ranking.methods import METHODS
 from seriation.cli.command import Command, Input
 from seriation.cli.frame import run_command
@@ -51,12 +51,6 @@ def _certify(*arguments: Any) -> Any:
     return certified(*arguments)
 
 
-def _stability(*arguments: Any) -> Any:
-    from ranking.pipeline.resampling import stability_of
-
-    return stability_of(*arguments)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     command = Command(
         "serialrank",
@@ -64,6 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         RANKING_EXAMPLES,
         METHODS,
         LAYOUTS,
+        (*ROLES, "ballots", "ranks"),
         "winner and loser; a and b, or home and away, with score_a and score_b, outcome or margin; event and item, "
         "with place or score; count, date and neutral",
         _add_options,
@@ -71,6 +66,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         _describe,
         _solve,
         _certify,
-        _stability,
     )
     return run_command(command, argv)

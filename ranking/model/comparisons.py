@@ -110,6 +110,13 @@ class Comparisons:
         results = self._sorted
         return Pairs.of(len(results.labels), results.winner, results.loser, results.margin, results.count)
 
+    def _checksum(self, positions: Ints) -> float:
+        """A number that other results would change, given the items' places. The order of the rows does not."""
+        games = self._sorted
+        own, other = (np.sin(positions[side] * 12.9898) for side in (games.winner, games.loser))
+        setting = sum(np.nan_to_num(column) for column in (games.lead, games.ground) if column is not None)
+        return float(games.count @ (2 + own * other + (own - other) * (games.margin + 0.37 * setting)))
+
     def to_frame(self) -> pd.DataFrame:
         """One row for each result, with the columns a, b, outcome (1 if a won, 0.5 for a draw) and count."""
         results, labels = self._games, label_index(self._games.labels)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from constraints.rules import Rules
 from ranking.bounds.integer_program import fewest_upsets
-from ranking.pipeline.ranking import upset_rounder
+from ranking.pipeline.solving import upset_rounder
 from ranking.results.ranking import Ranking
 from seriation.core import limits
 from seriation.core.run import Run

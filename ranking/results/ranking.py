@@ -21,6 +21,7 @@ from seriation.core.notes import Notes
 from seriation.errors import InputError, counted
 from seriation.results.base import Result
 from seriation.results.stored import plain
+from seriation.views.cells import Cells
 from seriation.views.report import Picture
 
 
@@ -56,7 +57,7 @@ class Ranking(Result):
 
     @property
     def _comparisons(self) -> Comparisons:
-        return self._task.data
+        return self._data
 
     @property
     def _sorted_positions(self) -> Ints:
@@ -107,6 +108,8 @@ class Ranking(Result):
         return [group[0] for group in self.groups if len(group) == 1]
 
     def _for_people(self, table: pd.DataFrame) -> pd.DataFrame:
+        if self._task.data is None:
+            return table.drop(columns="score").astype({"tie": "string"} if self.ties else {}).fillna("")
         data, options = self._comparisons, self.options
         labels, method = data._sorted.labels, METHODS[options["method"]]
         otherwise = "ranked again among the leaders" if options["top"] and not method.rates else method.departure
@@ -140,6 +143,12 @@ class Ranking(Result):
                 raise InputError(f"Unknown item {label!r}. {index.hint(label)}")
         return draw_histories(labels, self._dated_model.histories(map(index.find, labels)), ax)
 
+    def _cells(self) -> Cells:
+        pairs, order = self._comparisons._pairs, order_of(self._sorted_positions)
+        wins, net = pairs.both_ways(pairs.a_wins, pairs.b_wins), pairs.both_ways(pairs.net, -pairs.net)
+        legend = "Blue where the row beat the column, and orange where it lost"
+        return Cells(wins, net, order, order, None, legend, pairs.both_ways(pairs.meetings, pairs.meetings))
+
     def _pictures(self) -> dict[str, Picture]:
         pictures = {"Who beat whom": Picture(lambda figure: self.plot(figure.subplots()))}
         history = Picture(lambda figure: self._draw_history(None, figure.subplots()), 5)
@@ -157,10 +166,13 @@ class Ranking(Result):
         return {"score": self.score, "strength": self.strength}
 
     def _details(self) -> dict[str, Any]:
+        checksum = self._comparisons._checksum(self._sorted_positions)
         doubts = {"ties": plain(self.ties), "never_compared": plain(self._never_compared)}
-        return {"upsets": self.upsets, "lower_bound": self.lower_bound, "gap": self.gap, **doubts}
+        return {"upsets": self.upsets, "lower_bound": self.lower_bound, "gap": self.gap, **doubts, "checksum": checksum}
 
     def _fit(self) -> str:
+        if self._task.data is None:
+            return counted(round(self.upsets, 3), "upset")
         pairs = self._comparisons._pairs
         decisive = round(float(pairs.a_wins.sum() + pairs.b_wins.sum()), 3)
         return f"{counted(round(self.upsets, 3), 'upset')} in {counted(decisive, 'decisive comparison')}"

@@ -9,11 +9,13 @@ import numpy as np
 
 from constraints.rules import Floats
 from seriation.views import canvas
+from seriation.views.lettering import lettered
 
 _COLOURS = (canvas.BLUE, canvas.VERMILION, "#009E73", "#CC79A7", "#E69F00", "black", canvas.SKY)
 _STYLES = ("-", "--", ":")
 
 
+@lettered
 def draw_histories(labels: list[Hashable], histories: list[tuple[Floats, Floats, Floats]], ax: Any) -> Any:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 

@@ -10,8 +10,10 @@ import numpy as np
 from constraints.rules import Ints, positions_of
 from ranking.model.pairs import Pairs
 from seriation.views import canvas
+from seriation.views.lettering import lettered
 
 
+@lettered
 def draw_records(pairs: Pairs, order: Ints, labels: list[Hashable], fit: str, ax: Any) -> Any:
     from matplotlib.colors import LinearSegmentedColormap
 

@@ -43,9 +43,12 @@ def parser_of(command: Command) -> argparse.ArgumentParser:
     epilog = f"example: {command.name} --example {next(iter(command.examples))}"
     parser = argparse.ArgumentParser(command.name, description=command.description, epilog=epilog, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"{command.name} {__version__}")
-    source = parser.add_mutually_exclusive_group(required=True)
+    source = parser.add_mutually_exclusive_group()
     source.add_argument("file", nargs="?", metavar="FILE", help="the data, or - for standard input")
     source.add_argument("--example", choices=command.examples, help="use a bundled data set")
+
+    parser.add_argument("--explore", action="store_true", help="open a live page, on which to impose what you know")
+    parser.add_argument("--no-browser", action="store_true", help="with --explore, only print the page's address")
 
     knowing = parser.add_argument_group("constraints")
     add = knowing.add_argument
@@ -89,7 +92,7 @@ def parser_of(command: Command) -> argparse.ArgumentParser:
         "--columns",
         type=_pairs,
         metavar="ROLE=COLUMN,...",
-        help=f"by heading, or by number from 1; the roles are {command.roles}",
+        help=f"by heading, or by number from 1; the roles are {command.roles_help}",
     )
     add("--ignore", action="append", metavar="COLUMN", help="leave a column out; may be repeated")
     add(

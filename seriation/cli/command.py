@@ -11,7 +11,6 @@ from seriation.core.registry import Registry
 if TYPE_CHECKING:
     from seriation.io.hints import Account
     from seriation.results.base import Result
-    from seriation.results.intervals import Stability
 
 
 class Input(NamedTuple):
@@ -35,10 +34,10 @@ class Command(NamedTuple):
     examples: Collection[str]
     methods: Registry[Any]
     layouts: Collection[str]
-    roles: str
+    roles: Sequence[str]
+    roles_help: str
     add_options: Callable[[Any, Any, Any], None]
     read: Callable[[argparse.Namespace, Any, dict[str, Any]], Input]
     describe: Callable[[argparse.Namespace, Any], tuple[str, Account, Sequence[str]]]
     solve: Callable[..., Result]
     certify: Callable[[Any, float, bool | None], Result]
-    stability: Callable[[Any, int, int, bool | None], Stability]

@@ -22,7 +22,11 @@ from seriation.errors import InputError, SeriationWarning
 
 def run_command(command: Command, argv: Sequence[str] | None) -> int:
     """The exit status: 0 when done, 2 for bad input, and 130 after Ctrl-C."""
-    args, began = parser_of(command).parse_args(argv), time.monotonic()
+    args, began = (parser := parser_of(command)).parse_args(argv), time.monotonic()
+    if args.file is None and not (args.example or args.explore):
+        parser.error("one of the arguments FILE --example --explore is required")
+    if args.no_browser and not args.explore:
+        parser.error("--no-browser goes with --explore")
     logger, handler = logging.getLogger("seriation"), logging.StreamHandler()
     logger.setLevel(logging.ERROR if args.quiet else logging.INFO)
     logger.addHandler(handler)

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import argparse
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from seriation.core.notes import Notes, worded
-from seriation.errors import InputError
-from seriation.io.writing import TABLE_FORMATS, require_writable, table_bytes, write_file
+from seriation.core.notes import Caution, Notes, worded
+from seriation.errors import InputError, SeriationWarning
+from seriation.io.writing import TABLE_FORMATS, json_text, require_writable, table_bytes, write_file
 from seriation.results.base import Result
 from seriation.results.intervals import Stability
-from seriation.results.stored import json_text, plain_columns
+from seriation.results.stored import plain_columns
 from seriation.views.canvas import PICTURE_FORMATS, rendered
 
 _FORMATS = {"output": TABLE_FORMATS, "reordered": TABLE_FORMATS, "plot": PICTURE_FORMATS, "report": (".html", ".htm")}
@@ -39,7 +40,11 @@ def write_outputs(args: argparse.Namespace, result: Any, stability: Stability | 
     notes = Notes(result.notes)
     chances = None if (fixtures := vars(args).get("predict")) is None else result._predicted(fixtures, notes)
     # Everything is made before anything is written, so that a failure leaves the old files as they were.
-    for name, content in dict(_files(args, result, stability, chances)).items():
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SeriationWarning)
+        files = dict(_files(args, result, stability, chances))
+    notes.add(*(Caution(warning.message) for warning in caught if warning.category is SeriationWarning))
+    for name, content in files.items():
         write_file(name, content)
     try:
         if args.json:
@@ -83,10 +88,5 @@ def print_text(text: str) -> None:
 
 
 def _json(result: Result, stability: Stability | None, chances: Any) -> str:
-    content = result.to_dict()
-    if stability is not None:
-        content["stability"] = {
-            "repeats": len(stability.samples),
-            **stability.to_frame()[["low", "high"]].to_dict("list"),
-        }
+    content = result._dict_with(stability)
     return json_text(content if chances is None else content | {"predictions": plain_columns(chances)})

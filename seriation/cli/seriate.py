@@ -82,12 +82,6 @@ def _certify(*arguments: Any) -> Any:
     return certified(*arguments)
 
 
-def _stability(*arguments: Any) -> Any:
-    from seriation.pipeline.resampling import stability_of
-
-    return stability_of(*arguments)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     command = Command(
         "seriate",
@@ -95,12 +89,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         EXAMPLES,
         METHODS,
         LAYOUTS,
+        ("item", "feature", "count", "a", "b", "weight"),
         "item, feature and count, or a, b and weight",
         _add_options,
         _read,
         _describe,
         _solve,
         _certify,
-        _stability,
     )
     return run_command(command, argv)

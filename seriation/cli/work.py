@@ -7,33 +7,34 @@ import io
 import time
 from contextlib import redirect_stdout
 
-from constraints import Before
 from seriation.cli.arguments import hints_of
 from seriation.cli.command import Command
+from seriation.cli.knowing import known_constraints
 from seriation.cli.outputs import check_targets, print_text, write_outputs
 from seriation.cli.preview import preview
 from seriation.datasets import path_of
 from seriation.errors import InputError, require_whole
-from seriation.io.constraint_files import ConstraintList, read_constraints
 
 _CERTIFY_SECONDS = 60.0
 
 
 def work(command: Command, args: argparse.Namespace, began: float) -> None:
     path = path_of(args.example) if args.example else args.file
+    if args.explore:
+        from seriation.cli.exploring import explore
+
+        return explore(command, args, path)
     others = [*vars(args).get("column_constraints", ()), *filter(None, [vars(args).get("predict")])]
     check_targets(args, [path, *args.constraints, *others])
     if args.stability is not None:
         require_whole("--stability", args.stability, 2)
     if args.jobs == 0:
         raise InputError("--jobs cannot be 0. Give a number of processes, or -1 for all cores.")
-    data, labels, from_data = command.read(args, path, hints_of(args))
+    data = (read := command.read(args, path, hints_of(args))).data
     if args.preview:
         print_text(preview(*command.describe(args, data)) + "\n")
         return
-    known = ConstraintList(Before(a, b, source="--before") for a, b in args.before) + from_data
-    for name in args.constraints:
-        known = known + read_constraints(name, labels, soft=args.soft)
+    known = known_constraints(args, read)
     progress, limit = False if args.quiet else None, args.time_limit
     options = {"method": args.method, "seed": args.seed, "time_limit": limit, "progress": progress}
     # Standard output is for the order alone, and SCS prints there when it is interrupted.
@@ -42,5 +43,5 @@ def work(command: Command, args: argparse.Namespace, began: float) -> None:
         if args.certify:
             seconds = _CERTIFY_SECONDS if limit is None else max(0.0, limit - (time.monotonic() - began))
             result = command.certify(result, seconds, progress)
-        stability = command.stability(result, args.stability, args.jobs, progress) if args.stability else None
+        stability = result._task.resample(result, args.stability, args.jobs, progress) if args.stability else None
     write_outputs(args, result, stability)

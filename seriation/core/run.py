@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -33,6 +35,22 @@ class Stage(NamedTuple):
     seconds: float
 
 
+class Cancelled(BaseException):
+    """Like Ctrl-C, this passes through the handlers of a solver's failures."""
+
+
+@dataclass
+class Watcher:
+    """Follows the runs of one thread for a page: what they are doing, what share is done, and whether to stop."""
+
+    activity: str = ""
+    share: float | None = None
+    is_cancelled: bool = False
+
+
+watching: ContextVar[Watcher | None] = ContextVar("watching", default=None)
+
+
 class Run:
     """The context of one call. Inside ``with``, linear algebra uses one thread.
 
@@ -50,6 +68,7 @@ class Run:
         self._time_limit = time_limit
         self._progress = progress
         self._bar: Any = None
+        self._watcher = watching.get()
         self._is_interrupted = False
         self.is_thorough = True
         self.is_resuming = False  # Whether an earlier order was found under nearly the same constraints.
@@ -108,6 +127,7 @@ class Run:
 
     def is_out_of_time(self) -> bool:
         """Whether to stop. Ask only when there is work left, since a yes is recorded in the notes."""
+        self._stop_if_cancelled()
         if self.seconds_left <= 0:
             self.note_time_limit()
         return self._is_interrupted or self.seconds_left <= 0
@@ -119,9 +139,16 @@ class Run:
 
     def step(self, activity: str) -> None:
         """Show that work goes on."""
+        self._stop_if_cancelled()
+        if self._watcher is not None and self._watcher.share is None:
+            self._watcher.activity = activity
         if self._bar is not None:
             self._bar.set_description_str(activity, refresh=False)
             self._bar.update()
+
+    def _stop_if_cancelled(self) -> None:
+        if self._watcher is not None and self._watcher.is_cancelled:
+            raise Cancelled
 
     def map(self, work: Callable[[_Job], _Outcome], jobs: Iterable[_Job]) -> list[_Outcome]:
         """Run compiled work, which releases the interpreter lock, on the available cores."""
@@ -137,7 +164,7 @@ def progress_bar(progress: bool | None, **options: Any) -> Any:
     """A tqdm bar that appears once a run proves long, or None where nobody is watching."""
     if progress is None:
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    if not progress:
+    if not progress or watching.get():
         return None
     from tqdm import tqdm
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import json
 import os
 import shutil
 import uuid
@@ -40,6 +41,10 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def json_text(content: dict[str, Any]) -> str:
+    return json.dumps(content, ensure_ascii=False, indent=1, allow_nan=False) + "\n"
 
 
 def table_bytes(table: pd.DataFrame, suffix: str) -> bytes:

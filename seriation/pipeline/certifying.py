@@ -16,7 +16,7 @@ from seriation.methods.pieces import solve_in_pieces
 from seriation.methods.search import Search
 from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.problem import Problem
-from seriation.pipeline.ordering import as_given, two_sum_rounder
+from seriation.pipeline.solving import as_given, two_sum_rounder
 from seriation.results.ordering import Ordering
 
 _ENUMERATED_ITEMS = 12

@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from constraints import Constraint
-from constraints.rules import Ints, Rules
-from seriation.choice.choosing import chosen_order, weigh_evidence
 from seriation.choice.rings import note_ring
 from seriation.core import limits
 from seriation.core.run import Run
 from seriation.errors import InputError, require_choice
 from seriation.io.coercion import as_matrix, gather_constraints
+from seriation.io.matrix import Matrix
 from seriation.methods import METHODS
-from seriation.methods.base import Solution
 from seriation.model.losses import LOSSES
 from seriation.model.problem import Problem
-from seriation.model.similarity import Similarity, two_sum_unit
 from seriation.model.weaknesses import note_far_links, note_weaknesses
+from seriation.pipeline.replicating import stability_of
+from seriation.pipeline.solving import solve_task
 from seriation.results.ordering import Ordering
 from seriation.results.task import Task
-from seriation.rounding import Rounder
-from seriation.shapes.columns import prefer_reverse
 from seriation.shapes.form import Form, require_sense
 
 
@@ -98,6 +92,35 @@ def seriate(
     >>> seriation.seriate(graves, loss="squared").two_sum
     26942.0
     """
+    with Run(seed, time_limit, progress) as run:
+        choices = {"kind": kind, "measure": measure, "method": method, "loss": loss, "shape": shape, "tree": tree}
+        others = {"column_constraints": column_constraints, "missing": missing, "seed": seed, "time_limit": time_limit}
+        task = task_of(as_matrix(data, labels), run, **choices, **others)
+        problem, form = task.data, task.form
+        result = solve_task(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
+        if loss in (None, "auto") and method == "auto" and not (form.is_ring or form.tree) and result.gap:
+            if loss is None and problem.kind != "table":
+                note_far_links(problem.similarity, result.position.to_numpy(), run.notes)
+            note_ring(problem, problem.kind == "table" and measure == "auto", result.position.to_numpy(), run)
+        return replace(result, notes=list(run.notes))
+
+
+def task_of(
+    matrix: Matrix,
+    run: Run,
+    *,
+    kind: str,
+    measure: str,
+    method: str,
+    loss: str | None,
+    seed: int,
+    time_limit: float | None,
+    shape: str = "line",
+    tree: Any = None,
+    column_constraints: Any = None,
+    missing: str = "error",
+) -> Task:
+    """The data and options, checked, with all that no constraint changes."""
     chosen = METHODS[method]
     if loss is not None:
         require_choice("loss", loss, ["auto", *LOSSES])
@@ -105,62 +128,20 @@ def seriate(
     require_sense(shape, tree, method, loss)
     if named_loss != "squared" and not chosen.takes_any_loss:
         raise InputError(f"method={method!r} has no {loss} form. Use method='auto' with loss={loss!r}.")
-    with Run(seed, time_limit, progress) as run:
-        kind = "table" if chosen.needs_table and kind == "auto" else kind
-        matrix = as_matrix(data, labels)
-        limits.require_at_most(matrix.values.shape[0], chosen.most_items, f"The {method} method", chosen.beyond_that)
-        problem = Problem.of(matrix, run.notes, kind, measure, missing)
-        note_weaknesses(problem, run.notes)
-        if loss == "auto" and method != "auto":
-            run.notes.add(f"Only method='auto' chooses a loss, so {method!r} used the squared one.")
-        is_bare_table = problem.kind == "table" and measure == "auto"
-        is_chosen = method == "auto" and (loss == "auto" or (loss is None and (is_bare_table or shape == "ring")))
-        options = problem.options(method, named_loss, seed, time_limit)
-        form = Form.of(problem, is_bare_table, shape, tree, column_constraints, run)
-        if is_chosen or loss == "path" or tree is not None:
-            options |= {"loss": "auto" if is_chosen else named_loss, "measure": measure}
-        options |= {"shape": shape} if form.is_ring else {}
-        options |= {"tree": tree if isinstance(tree, str) else form.tree.linkage.tolist()} if form.tree else {}
-        options |= {"column_constraints": "\n".join(map(str, form.columns.constraints))} if form.columns else {}
-        options |= {"missing": missing} if missing != "error" else {}
-        task = Task(solve_task, problem, options, tuple(run.notes), form=form)
-        result = solve_task(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
-        if loss in (None, "auto") and method == "auto" and not (form.is_ring or form.tree) and result.gap:
-            if loss is None and problem.kind != "table":
-                note_far_links(problem.similarity, result.position.to_numpy(), run.notes)
-            note_ring(problem, is_bare_table, result.position.to_numpy(), run)
-        return replace(result, notes=list(run.notes))
-
-
-def solve_task(task: Task, constraints: list[Constraint], start: Ints | None, run: Run) -> Ordering:
-    problem = task.data
-    rounder = two_sum_rounder(problem.similarity, Rules.compile(constraints, problem.labels), problem.labels, run)
-    found, form = find_order(task, rounder, start), task.form
-    is_free = form.columns and rounder.rules.is_symmetric.all()
-    if is_free and prefer_reverse(problem.data, found.positions, form.is_ring, form.columns):
-        middle = np.pi if form.is_ring else found.coordinate.mean()
-        found = found._replace(positions=problem.n + 1 - found.positions, coordinate=2 * middle - found.coordinate)
-    return Ordering._of(task, rounder.rules, found, run)
-
-
-def find_order(task: Task, rounder: Rounder, start: Ints | None) -> Solution:
-    problem, options = task.data, task.options
-
-    def line(loss: str, rounder: Rounder) -> Solution:
-        if loss != "auto":
-            return METHODS[options["method"]].solve(problem, rounder, LOSSES[loss], start)
-        if task.evidence is None:
-            task.evidence = weigh_evidence(problem, problem.kind == "table" and options["measure"] == "auto", rounder)
-        return chosen_order(problem, task.evidence, rounder, start)
-
-    return task.form.solve(problem, options, rounder, start, line)
-
-
-def two_sum_rounder(similarity: Similarity, rules: Rules, labels: Sequence[Hashable], run: Run) -> Rounder:
-    return Rounder.checked(rules, labels, similarity.two_sum, two_sum_unit(similarity), run)
-
-
-def as_given(similarity: Any, constraints: Any, run: Run) -> tuple[Problem, Rules]:
-    """The problem of a call that has no `kind` or `measure`, and its rules."""
-    problem = Problem.of(as_matrix(similarity), run.notes, suspect_distance=False)
-    return problem, Rules.compile(gather_constraints(constraints, problem.labels, run.notes), problem.labels)
+    kind = "table" if chosen.needs_table and kind == "auto" else kind
+    limits.require_at_most(matrix.values.shape[0], chosen.most_items, f"The {method} method", chosen.beyond_that)
+    problem = Problem.of(matrix, run.notes, kind, measure, missing)
+    note_weaknesses(problem, run.notes)
+    if loss == "auto" and method != "auto":
+        run.notes.add(f"Only method='auto' chooses a loss, so {method!r} used the squared one.")
+    is_bare_table = problem.kind == "table" and measure == "auto"
+    is_chosen = method == "auto" and (loss == "auto" or (loss is None and (is_bare_table or shape == "ring")))
+    options = problem.options(method, named_loss, seed, time_limit)
+    form = Form.of(problem, is_bare_table, shape, tree, column_constraints, run)
+    if is_chosen or loss == "path" or tree is not None:
+        options |= {"loss": "auto" if is_chosen else named_loss, "measure": measure}
+    options |= {"shape": shape} if form.is_ring else {}
+    options |= {"tree": tree if isinstance(tree, str) else form.tree.linkage.tolist()} if form.tree else {}
+    options |= {"column_constraints": "\n".join(map(str, form.columns.constraints))} if form.columns else {}
+    options |= {"missing": missing} if missing != "error" else {}
+    return Task(solve_task, problem, options, tuple(run.notes), form=form, resample=stability_of)

@@ -24,7 +24,8 @@ from seriation.model.losses.base import Squared
 from seriation.model.problem import Problem
 from seriation.model.similarity import spread
 from seriation.model.weaknesses import note_weaknesses
-from seriation.pipeline.ordering import as_given, solve_task, two_sum_rounder
+from seriation.pipeline.replicating import stability_of
+from seriation.pipeline.solving import as_given, solve_task, two_sum_rounder
 from seriation.results.ordering import Ordering
 from seriation.results.task import Task
 from seriation.shapes.form import Form
@@ -60,7 +61,14 @@ class Relaxation:
         with Run(seed) as run:
             best = search.stage("rounding", lambda: [round_relaxed(search, self._relaxed, samples, run.rng(0))])[0]
         notes = search.run.notes
-        task = Task(solve_task, data, data.options("convex", "squared", seed, None), tuple(notes), form=Form())
+        task = Task(
+            solve_task,
+            data,
+            data.options("convex", "squared", seed, None),
+            tuple(notes),
+            form=Form(),
+            resample=stability_of,
+        )
         solution = Solution(best.positions, self._relaxed.x, search.bound, search.stages[-1:])
         (run := Run(seed)).notes.add(*notes)
         return Ordering._of(task, search.rounder.rules, solution, run)

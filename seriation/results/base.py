@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import html
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
@@ -22,6 +23,7 @@ from seriation.results.change import Change
 from seriation.results.stored import FORMAT_VERSION, plain, plain_columns
 from seriation.results.task import Task
 from seriation.version import __version__
+from seriation.views.cells import Cells
 from seriation.views.hasse import draw_hasse
 from seriation.views.report import Picture, Report
 
@@ -44,6 +46,7 @@ class Result(ABC):
     lower_bound: float
     _task: Task
     _is_certified: bool = False
+    _stored: dict[str, Any] | None = None
 
     _LEGEND: ClassVar[str]
 
@@ -52,9 +55,21 @@ class Result(ABC):
         """The keyword arguments that give this result again."""
         return dict(self._task.options)
 
+    @property
+    def _data(self) -> Any:
+        if self._task.data is None:
+            raise InputError("This needs the data, which a stored result does not hold. Use load(path, data).")
+        return self._task.data
+
+    def _solved_afresh(self, constraints: list[Constraint]) -> Self:
+        """What a first call with these constraints gives."""
+        with Run(self.options["seed"], self.options["time_limit"], None) as run:
+            run.notes.add(*self._task.notes)
+            return self._task.solve(self._task, constraints, None, run)
+
     def _solved_with(self, constraints: list[Constraint], notes: Sequence[str] = ()) -> Self:
         """The same task under other constraints, started from this order."""
-        task = self._task
+        task, _ = self._task, self._data
         with Run(task.options["seed"], task.options["time_limit"], None) as run:
             run.notes.add(*task.notes, *notes)
             # Fewer constraints may free an order to move far, which only a fresh search would find.
@@ -76,6 +91,20 @@ class Result(ABC):
     @abstractmethod
     def _pictures(self) -> dict[str, Picture]:
         """The pictures of a report, by caption."""
+
+    @abstractmethod
+    def _cells(self) -> Cells:
+        """The data in this order, for the live page."""
+
+    def explore(self) -> Any:
+        """In a notebook, a live view in which to drag, pin and group items, and see what that costs.
+
+        Its ``result`` is the latest result, and its ``constraints`` are those now switched on.
+        """
+        from seriation.explore.widget import Explorer
+
+        _ = self._data
+        return Explorer(self)
 
     @abstractmethod
     def plot(self, ax: Any = None) -> Any:
@@ -188,6 +217,8 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """Everything about the result that JSON can hold. Lists of values run from first item to last."""
+        if self._stored is not None:
+            return copy.deepcopy(self._stored)
         return {
             "format_version": FORMAT_VERSION,
             "library_version": __version__,
@@ -205,12 +236,18 @@ class Result(ABC):
             **({} if (others := self._others()) is None else {"other_columns": plain_columns(others)}),
         }
 
+    def _dict_with(self, stability: Any) -> dict[str, Any]:
+        if stability is None:
+            return self.to_dict()
+        ends = stability.to_frame()[["low", "high"]].to_dict("list")
+        return self.to_dict() | {"stability": {"repeats": len(stability.samples), **ends}}
+
     def report(self, path: Any, *, stability: Any = None) -> None:
         """Write one self-contained HTML page, with position intervals if `stability` is given."""
         write_file(path, self._report(stability).html().encode())
 
     def _report(self, stability: Any) -> Report:
-        pictures = self._pictures()
+        pictures = {} if self._task.data is None else self._pictures()
         if stability is not None:
             pictures["How far each position can be trusted"] = Picture(lambda figure: stability.plot(figure.subplots()))
         if len(self.constraints) > 2:
@@ -228,6 +265,7 @@ class Result(ABC):
             broken=self.broken,
             table=self._with_others(self._for_people(self._table_with(stability))),
             legend=self._LEGEND,
+            columns=getattr(self, "column_order", None) or [],
             options=self.options,
             intervals=stability._headline() if stability else "",
             questions=stability.suggest(5) if stability else [],

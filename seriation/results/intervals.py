@@ -12,7 +12,7 @@ import pandas as pd
 
 from constraints.rules import Ints
 from seriation.core import limits
-from seriation.core.run import progress_bar
+from seriation.core.run import progress_bar, watching
 from seriation.errors import InputError, counted, require_whole
 from seriation.results.base import Result
 from seriation.views.positions import draw_intervals
@@ -110,6 +110,8 @@ def replicated(
     try:
         for batch in Parallel(n_jobs, return_as="generator")(delayed(_batch)(replicate, seeds) for seeds in batches):
             samples += batch
+            if (watcher := watching.get()) is not None:
+                watcher.activity, watcher.share = "drawing the data again", len(samples) / repeats
             if bar is not None:
                 bar.update(len(batch))
     finally:

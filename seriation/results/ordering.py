@@ -22,7 +22,8 @@ from seriation.results.stored import plain
 from seriation.results.task import Task
 from seriation.shapes.columns import column_indices
 from seriation.shapes.ring import aligned
-from seriation.views.matrices import Arranged, draw_before_after, draw_ford, draw_matrix
+from seriation.views.cells import Cells
+from seriation.views.matrices import Arranged, draw_ford, draw_matrix
 from seriation.views.report import Picture
 
 
@@ -62,7 +63,7 @@ class Ordering(Result):
 
     @property
     def _problem(self) -> Problem:
-        return self._task.data
+        return self._data
 
     @classmethod
     def _of(cls, task: Task, rules: Rules, solution: Solution, run: Run) -> Ordering:
@@ -108,6 +109,9 @@ class Ordering(Result):
         return self._problem.data.to_frame().iloc[self.indices, self._arranged.columns]
 
     def _others(self) -> pd.DataFrame | None:
+        if self._task.data is None:
+            others = (self._stored or {}).get("other_columns")
+            return pd.DataFrame(others) if others else None
         data = self._problem.data
         if data.others is None:
             return None
@@ -118,9 +122,12 @@ class Ordering(Result):
         """Draw the matrix or table in this order, on `ax` or on new axes, and return the axes."""
         return draw_matrix(self._arranged, ax)
 
+    def _cells(self) -> Cells:
+        return Cells.of(self._arranged)
+
     def _pictures(self) -> dict[str, Picture]:
         view = self._arranged
-        pictures = {"The data as given, and in order": Picture(lambda f: draw_before_after(view, f.subplots(1, 2)))}
+        pictures = {"The data in order": Picture(lambda figure: self.plot(figure.subplots()), 9)}
         if view.as_shares and len(view.columns) <= 80:
             pictures["Each feature's share of each item"] = Picture(lambda figure: draw_ford(view, figure.subplots()))
         return pictures
@@ -132,7 +139,7 @@ class Ordering(Result):
     @property
     def _resolution(self) -> float:
         # A constant in every similarity adds the same to every order, and must not hide what they differ by.
-        constant = self._problem.in_given_units(0.0)
+        constant = 0.0 if self._task.data is None else self._problem.in_given_units(0.0)
         return 5e-10 * abs(self.two_sum - constant) + 2e-14 * abs(constant)
 
     @property

@@ -23,10 +23,6 @@ def plain(value: Any) -> Any:
     return value
 
 
-def json_text(content: dict[str, Any]) -> str:
-    return json.dumps(content, ensure_ascii=False, indent=1, allow_nan=False) + "\n"
-
-
 def plain_columns(table: Any) -> dict[str, list[Any]]:
     """A DataFrame's columns as lists that JSON can hold, with None for a blank."""
     cells = table.astype(object).where(table.notna(), None)

@@ -16,7 +16,7 @@ class Task:
     """Data that have been read and checked, the notes made on them, and how to solve for any constraints.
 
     ``evidence`` keeps the work that no constraint changes, so that solving again is quick. ``form`` says what kind
-    of order is wanted.
+    of order is wanted. ``resample`` takes a result, the repeats, the jobs and the progress, and gives its stability.
     """
 
     solve: Callable[[Task, list[Constraint], Ints | None, Run], Any]
@@ -25,3 +25,4 @@ class Task:
     notes: tuple[str, ...]
     evidence: Any = None
     form: Any = None
+    resample: Any = None

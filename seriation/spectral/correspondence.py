@@ -1,13 +1,14 @@
-"""The first axis of a correspondence analysis.
+"""The axes of a correspondence analysis.
 
-It is the lowest solution of L v = λ diag(r) v for the similarity N diag(c)⁻¹ Nᵀ, where r and c are the row
-and column totals of the table N. So it shares the eigensolver, and a tall table is never multiplied out.
+The first is the lowest solution of L v = λ diag(r) v for the similarity N diag(c)⁻¹ Nᵀ, where r and c are the
+row and column totals of the table N. So it shares the eigensolver, and a tall table is never multiplied out.
 """
 
 from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import aslinearoperator, svds
 
 from constraints.rules import Floats, Ints, positions_of
 from seriation.core.run import Run
@@ -35,3 +36,25 @@ def first_axis(table: sparse.csr_array, run: Run) -> tuple[Ints, Floats]:
     # The second key keeps identical rows side by side, should a different row tie with them.
     fingerprint = table @ np.random.default_rng(0).random(table.shape[1])
     return positions_of(np.lexsort((fingerprint, axis.round(9), component))), axis
+
+
+def leading_axes(table: sparse.csr_array) -> tuple[Floats, Floats, Floats]:
+    """The principal coordinates of the rows and of the columns on two axes, and those axes' shares of the inertia.
+
+    No row or column may be empty.
+    """
+    shares = table / table.sum()
+    rows, columns = np.sqrt(shares.sum(axis=1)), np.sqrt(shares.sum(axis=0))
+    scaled = sparse.csr_array(scaled_rows(scaled_rows(shares, rows).T, columns).T)
+    if np.prod(table.shape) <= 4_000_000:
+        left, values, right = np.linalg.svd(scaled.toarray() - np.outer(rows, columns), full_matrices=False)
+    else:
+        residuals = aslinearoperator(scaled) - aslinearoperator(rows[:, None]) @ aslinearoperator(columns[None])
+        left, values, right = svds(residuals, 2, rng=0)
+    best, inertia = np.argsort(-values)[:2], float((scaled.data**2).sum() - 1)
+    values = values[best] * (inertia > 1e-12)
+    return (
+        left[:, best] * values / rows[:, None],
+        right[best].T * values / columns[:, None],
+        values**2 / max(inertia, 1e-12),
+    )

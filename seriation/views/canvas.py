@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
@@ -38,7 +39,8 @@ def rendered(draw: Callable[[Any], Any], suffix: str, size: tuple[float, float] 
 
 
 def short(label: Hashable) -> str:
-    text = " ".join(str(label).split())
+    """A label on one short line, without the characters that XML, and so SVG, forbids."""
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", " ".join(str(label).split()))
     return text if len(text) <= 26 else f"{text[:13]}…{text[-12:]}"
 
 

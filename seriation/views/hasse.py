@@ -16,8 +16,10 @@ from constraints.rules import Rules
 from seriation.errors import counted
 from seriation.views import canvas
 from seriation.views.canvas import BLUE, GREY, VERMILION, axes_or_new, short
+from seriation.views.lettering import lettered
 
 
+@lettered
 def draw_hasse(given: list[Constraint], labels: Sequence[Hashable] | None, lost: set[Constraint], ax: Any) -> Any:
     from matplotlib.collections import LineCollection
 

@@ -12,6 +12,7 @@ from seriation.io.matrix import Matrix
 from seriation.model.similarity import scaled_rows
 from seriation.views import canvas
 from seriation.views.canvas import BLUE, SKY, axes_or_new, label_ticks, short
+from seriation.views.lettering import lettered
 
 
 class Arranged(NamedTuple):
@@ -24,6 +25,7 @@ class Arranged(NamedTuple):
     as_shares: bool
 
 
+@lettered
 def draw_matrix(view: Arranged, ax: Any, *, ordered: bool = True) -> Any:
     from matplotlib.colors import PowerNorm
 
@@ -58,6 +60,7 @@ def draw_before_after(view: Arranged, axes: Any) -> Any:
     return axes
 
 
+@lettered
 def draw_ford(view: Arranged, ax: Any) -> Any:
     table, n = view.data.values, len(view.rows)
     if view.kind != "table" or table.min() < 0:

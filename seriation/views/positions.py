@@ -11,8 +11,10 @@ import pandas as pd
 from constraints.rules import Ints
 from seriation.views import canvas
 from seriation.views.canvas import BLUE, GREY, SKY, VERMILION, axes_or_new, label_ticks
+from seriation.views.lettering import lettered
 
 
+@lettered
 def draw_intervals(table: pd.DataFrame, ax: Any) -> Any:
     """The table has a row for each item, first to last, with its position and the low and high ends."""
     ax = axes_or_new(ax)
@@ -43,6 +45,7 @@ def draw_intervals(table: pd.DataFrame, ax: Any) -> Any:
     return ax
 
 
+@lettered
 def draw_side_by_side(left: list[Hashable], origin: Ints, names: tuple[str, str], ax: Any) -> Any:
     """`origin` lists the places on the left of the items on the right."""
     from matplotlib.collections import LineCollection
@@ -55,7 +58,7 @@ def draw_side_by_side(left: list[Hashable], origin: Ints, names: tuple[str, str]
     ax.add_collection(LineCollection(lines, colors=colours, linewidths=1.4 if n <= 80 else 0.4))
     right = ax.secondary_yaxis("right")
     ax.set(xlim=(0, 1), ylim=(n + 0.5, 0.5), title="Blue rises, orange falls")
-    ax.set_xticks([0, 1], names, parse_math=False)
+    ax.set_xticks([0, 1], list(map(canvas.short, names)), parse_math=False)
     label_ticks(ax, "y", left)
     label_ticks(right, "y", [left[k] for k in origin], room=canvas.points_across(ax, "y"))
     ax.spines[["top", "bottom"]].set_visible(False)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from constraints import Constraint
+from seriation.core.notes import Caution
 from seriation.version import __version__
 from seriation.views.canvas import rendered
 
@@ -23,7 +24,7 @@ class Picture(NamedTuple):
 
 
 class Report(NamedTuple):
-    """What the page says. ``legend`` explains the table's columns, and ``questions`` are pairs of items."""
+    """What the page says. ``legend`` explains the ``table``, and ``columns`` are the data's, in order."""
 
     title: str
     summary: str
@@ -34,6 +35,7 @@ class Report(NamedTuple):
     broken: list[Constraint]
     table: pd.DataFrame
     legend: str
+    columns: list[Hashable]
     options: dict[str, Any]
     intervals: str
     questions: list[tuple[Hashable, Hashable]]
@@ -47,6 +49,7 @@ class Report(NamedTuple):
         return environment.get_template("report.html").render(
             report=self,
             rows=self.table.head(_MOST_ROWS).itertuples(index=False),
+            warnings=[note for note in self.notes if isinstance(note, Caution)],
             most_rows=_MOST_ROWS,
             broken=set(self.broken),
             images={

@@ -9,6 +9,7 @@ import os
 import re
 import sys
 import zlib
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,17 @@ _MARKS = (
 )
 
 
+@dataclass(frozen=True)
+class Upload(os.PathLike[str]):
+    """Stands for the path of a file that is held in memory."""
+
+    name: str
+    content: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
 class Source:
     """A file, or standard input for "-", read once. ``notes`` and ``account`` gather what reading it involved."""
 
@@ -41,6 +53,8 @@ class Source:
         try:
             if path == "-":
                 self.content = self._within_limit(sys.stdin.buffer)
+            elif isinstance(path, Upload):
+                self.content = self._within_limit(io.BytesIO(path.content))
             else:
                 with open(os.path.expanduser(path), "rb") as file:
                     self.require_size(os.fstat(file.fileno()).st_size)

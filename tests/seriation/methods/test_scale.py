@@ -50,7 +50,7 @@ def test_the_sparse_relaxation_is_the_dense_one(monkeypatch):
     monkeypatch.setattr(relaxation, "_SPARSE_ITEMS", 0)
     kept_sparse = seriation.relax(band, known)
     assert kept_sparse.value == pytest.approx(dense.value, rel=1e-3) and kept_sparse.x.corr(dense.x) > 0.999
-    assert 0.99 * dense.value < kept_sparse._relaxed.bound <= dense.value * (1 + 1e-3)
+    assert 0.99 * dense._relaxed.value < kept_sparse._relaxed.bound <= dense._relaxed.value * (1 + 1e-3)
 
 
 def test_convex_takes_a_large_sparse_similarity():

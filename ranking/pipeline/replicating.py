@@ -1,0 +1,69 @@
+"""Drawing the comparisons again, and ranking each draw."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from constraints.rules import Floats, Ints, Rules, order_of, positions_of
+from ranking.io.games import Games
+from ranking.model.pairs import Pairs
+from ranking.pipeline.solving import plan_of, upset_rounder
+from ranking.results.ranking import Ranking
+from ranking.strengths.rated import Rated
+from seriation.core.run import Run
+from seriation.model.similarity import members_by_label
+from seriation.results.intervals import Stability, replicated
+
+
+def stability_of(result: Ranking, repeats: int, n_jobs: int, progress: bool | None) -> Stability:
+    results = result._comparisons._games
+    rated, number = result._task.evidence, result._comparisons._number
+    rated = rated and Rated(rated.strength[number], rated.deviation[number])
+    replicate = _Replicate(results, Rules.compile(result.constraints, results.labels), result.options, rated)
+    resampled = "the strengths" if rated else "the comparisons" if results.event is None else "the contests"
+    return replicated(result, replicate, resampled, repeats, n_jobs, progress)
+
+
+def _drawn_again(counts: Floats, rng: np.random.Generator) -> Floats:
+    """A multinomial draw of the same total. Small fractional weights count as one observation each."""
+    total = counts.sum()
+    if not total:
+        return counts
+    size = max(round(total), np.count_nonzero(counts))
+    return rng.multinomial(size, counts / total) * (total / size)
+
+
+@dataclass(frozen=True)
+class _Replicate:
+    results: Games
+    rules: Rules
+    options: dict[str, Any]
+    rated: Rated | None
+
+    def __call__(self, seed: int) -> Ints:
+        results, n = self.results, self.rules.n
+        with Run.for_replicate(seed, self.options["time_limit"]) as run:
+            rng = run.rng(6)
+            if self.rated:
+                count = results.count
+            elif results.event is None:
+                count = _drawn_again(results.count, rng)
+            else:
+                _, first, event = np.unique(results.event, return_index=True, return_inverse=True)
+                count = _drawn_again(results.count[first], rng)[event]
+            # Ties fall in the order of the numbers. Shuffled, they show as the uncertainty that they are.
+            shuffle = rng.permutation(n)
+            number = order_of(shuffle)
+            pairs = Pairs.of(n, number[results.winner], number[results.loser], results.margin, count)
+            rounder = upset_rounder(pairs, self.rules.among(shuffle), range(n), run)
+            strength = None if self.rated is None else rng.normal(self.rated.strength, self.rated.deviation)[shuffle]
+            positions = plan_of(self.options, strength).rank(pairs, rounder, []).positions
+            if pairs.components.any():
+                wish = np.zeros(n)
+                for items in members_by_label(pairs.components):
+                    wish[items] = np.sort(rng.random(len(items)))[positions_of(order_of(positions[items])) - 1]
+                positions = rounder.round(wish).positions
+            return positions[number]

@@ -1,0 +1,213 @@
+"""The work on the page: its history, and the one job that may be running. It knows nothing of how messages come."""
+
+from __future__ import annotations
+
+import base64
+import importlib
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol
+
+from constraints import At, Before, Constraint, ConstraintError, First, Last, Together, parse
+from constraints.rules import Rules
+from seriation.core.choices import SOFT_WEIGHT
+from seriation.core.notes import silenced
+from seriation.core.run import Cancelled, Watcher, logger, watching
+from seriation.errors import InputError
+from seriation.explore.saving import saved_file
+from seriation.explore.scene import Line, Origin, Scene
+
+_PATIENCE_SECONDS = 0.25
+_MOST_UNDONE = 100
+_REPEATS = 100
+
+
+class Opener(Protocol):
+    """How a command reads files. A notebook has none."""
+
+    roles: list[str]
+
+    def opened(self, origin: Origin, lines: tuple[Line, ...]) -> Scene: ...
+
+    def with_roles(self, origin: Origin, roles: list[str]) -> Origin: ...
+
+    def command_line(self, origin: Origin) -> str: ...
+
+
+class _Job(NamedTuple):
+    """``pending`` is what to show until it ends."""
+
+    pending: Scene
+    watcher: Watcher
+    is_done: threading.Event
+
+
+class Session:
+    def __init__(self, result: Any = None, opener: Opener | None = None) -> None:
+        lines = () if result is None else tuple(map(Line, result.constraints))
+        self.scene, self._opener = Scene(result=result, lines=lines), opener
+        self._history: list[Scene] = []
+        self._job: _Job | None = None
+        self._version, self._lock = 1, threading.RLock()
+
+    def answer(self, message: Any) -> dict[str, Any]:
+        """Carry out a message of the page. Bad input changes nothing, and comes back as ``refused``."""
+        try:
+            action = message["action"]
+            if action in ("tile", "cell", "file"):
+                return self._looked_up(action, message)
+            with self._lock:
+                self._act(action, message)
+        except (InputError, ConstraintError) as error:
+            return {"refused": str(error)}
+        except (KeyError, IndexError, TypeError, ValueError, AttributeError):
+            return {"refused": "That request does not fit the work as it stands. Reload the page."}
+        return self.state(message.get("version"))
+
+    def state(self, known_version: Any = None) -> dict[str, Any]:
+        """Waits a moment for the job, so that a quick one needs no second message."""
+        if job := self._job:
+            job.is_done.wait(_PATIENCE_SECONDS)
+        with self._lock:
+            job, scene, opener = self._job, self._latest, self._opener
+            state: dict[str, Any] = {}
+            state |= {"version": self._version, "canUndo": bool(self._history or job), "roles": opener and opener.roles}
+            state["busy"] = job and {"activity": job.watcher.activity, "share": job.watcher.share}
+        if known_version == state["version"]:
+            return state
+        reading = None
+        if opener and (origin := scene.origin):
+            reading = origin._asdict() | {"path": origin.path.name, "command": opener.command_line(origin)}
+        return state | {"scene": scene.described | {"reading": reading}}
+
+    @property
+    def _latest(self) -> Scene:
+        return self._job.pending if self._job else self.scene
+
+    def _looked_up(self, action: str, message: dict[str, Any]) -> dict[str, Any]:
+        scene = self._latest
+        if action == "cell":
+            return {"text": scene.cells.described(message["row"], message["column"])}
+        if action == "tile":
+            content = scene.cells.tile(message["down"], message["across"], max(1, int(message["step"]))).tobytes()
+            return {"content": base64.b64encode(content).decode()}
+        with silenced():
+            name, content = saved_file(scene, message["what"])
+        return {"name": name, "content": base64.b64encode(content).decode()}
+
+    def _act(self, action: str, message: dict[str, Any]) -> None:
+        scene = self._latest
+        if action == "add":
+            self._solve((*scene.lines, *map(Line, _constraints_in(message, scene.result))))
+        elif action in ("switch", "soften", "remove"):
+            self._solve(_edited(scene.lines, action, message["number"]))
+        elif action == "cancel" or (action == "undo" and self._job):
+            self.cancel()
+        elif action == "undo" and self._history:
+            self.scene, self._version = self._history.pop(), self._version + 1
+        elif action in ("intervals", "afresh"):
+            if self._job or scene.error:
+                raise InputError("First let the work finish, and settle what conflicts.")
+            if action == "intervals":
+                self._start(scene, "drawing the data again", lambda: _with_intervals(scene))
+            elif not scene.is_fresh:
+                self._start(scene, "solving afresh", lambda: _afresh(scene))
+        elif action == "read" and self._opener and (origin := scene.origin):
+            origin = origin._replace(flags=str(message["flags"]))
+            self.open(self._opener.with_roles(origin, message["roles"]) if "roles" in message else origin, scene.lines)
+        elif action not in ("state", "undo"):
+            raise KeyError(action)
+
+    def open(self, origin: Origin, lines: tuple[Line, ...] = ()) -> None:
+        opener = self._opener
+        assert opener is not None
+        self._start(Scene(origin, lines=lines), "reading", lambda: opener.opened(origin, lines))
+
+    def _solve(self, lines: tuple[Line, ...]) -> None:
+        earlier = self._latest.result
+        scene = Scene(self._latest.origin, earlier, lines)
+
+        def solved() -> Scene:
+            result = earlier._solved_with(scene.constraints)
+            return replace(scene, result=result, change=result.compare(earlier))
+
+        self._start(scene, "solving", solved)
+
+    def cancel(self) -> None:
+        """The job's thread ends at its next step, and whatever it finds is ignored."""
+        with self._lock:
+            if self._job:
+                self._job.watcher.is_cancelled = True
+                self._job, self._version = None, self._version + 1
+
+    def _start(self, pending: Scene, activity: str, work: Callable[[], Scene]) -> None:
+        with self._lock:
+            self.cancel()
+            self._job, self._version = _Job(pending, Watcher(activity), threading.Event()), self._version + 1
+            threading.Thread(target=self._run, args=(self._job, work), daemon=True).start()
+
+    def _run(self, job: _Job, work: Callable[[], Scene]) -> None:
+        watching.set(job.watcher)
+        try:
+            with silenced():  # Each warning is among the notes.
+                scene = work()
+                _ = scene.described
+        except Cancelled:
+            return
+        except (InputError, ConstraintError) as error:
+            scene = replace(job.pending, error=str(error), conflict=getattr(error, "conflict", []))
+        except Exception as error:  # The page must not wait for ever.
+            logger.exception("The work on the page failed.")
+            scene = replace(job.pending, error=f"This failed with {error!r}. Please report it.")
+        with self._lock:
+            if self._job is job:
+                self._history = (
+                    [*self._history[-_MOST_UNDONE:], self.scene] if self.scene.origin or self.scene.result else []
+                )
+                self.scene, self._job, self._version = scene, None, self._version + 1
+        job.is_done.set()
+        # The first constraint would wait a second for this, and the user is still looking at the order.
+        if scene.result is not None:
+            importlib.import_module("cvxpy")
+
+
+def _constraints_in(message: dict[str, Any], result: Any) -> list[Constraint]:
+    labels = result.position.index
+    if "text" in message:
+        found = parse(message["text"])
+    else:
+        items = [labels[k].item() if hasattr(labels[k], "item") else labels[k] for k in message["items"]]
+        kinds: dict[str, Callable[[], list[Constraint]]] = {
+            "before": lambda: [Before(*items)],
+            "together": lambda: [Together(*items)],
+            "first": lambda: [First(*items)],
+            "last": lambda: [Last(*items)],
+            "pin": lambda: [
+                At(items[k], int(result.position.iloc[number])) for k, number in enumerate(message["items"])
+            ],
+        }
+        found = kinds[message["kind"]]()
+    if not found:
+        raise InputError("Type a constraint, such as 'A before B'.")
+    Rules.compile(found, labels)
+    return found
+
+
+def _edited(lines: tuple[Line, ...], action: str, number: int) -> tuple[Line, ...]:
+    constraint, is_on = lines[number]
+    if action == "soften":
+        constraint = constraint._with(weight=SOFT_WEIGHT if constraint.weight is None else None)
+    changed = () if action == "remove" else (Line(constraint, is_on != (action == "switch")),)
+    return (*lines[:number], *changed, *lines[number + 1 :])
+
+
+def _with_intervals(scene: Scene) -> Scene:
+    return replace(scene, stability=scene.result._task.resample(scene.result, _REPEATS, 1, False))
+
+
+def _afresh(scene: Scene) -> Scene:
+    result = scene.result._solved_afresh(scene.constraints)
+    if result.order == scene.result.order:
+        return replace(scene, result=result, is_fresh=True)
+    return replace(scene, result=result, change=result.compare(scene.result), stability=None, is_fresh=True)

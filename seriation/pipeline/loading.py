@@ -1,0 +1,69 @@
+"""`load`: from a stored ordering, and perhaps its data, to a result."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import Any
+
+import numpy as np
+
+from constraints.rules import order_of
+from seriation.core.run import Run
+from seriation.io.coercion import as_matrix
+from seriation.pipeline.ordering import task_of
+from seriation.pipeline.solving import solve_task
+from seriation.results.loading import StoredResult, label_of
+from seriation.results.ordering import Ordering
+from seriation.results.task import Task
+from seriation.shapes.tree import Tree
+
+
+def load(path: str | os.PathLike[str], data: Any = None) -> Ordering:
+    """Open an ordering that was stored as JSON, by any release.
+
+    Given its `data` too, with the rows in any order, it can be drawn and constrained further. Data with other
+    items or features, or on which the order has another 2-SUM, are refused.
+
+    >>> import json, pathlib, tempfile, seriation
+    >>> tests = seriation.datasets.load("psych24")
+    >>> result = seriation.seriate(tests)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (path := pathlib.Path(folder, "order.json")).write_text(json.dumps(result.to_dict()))
+    ...     seriation.load(path, tests).order == result.order
+    True
+    """
+    stored, matrix = StoredResult(path, "two_sum"), None if data is None else as_matrix(data)
+    with stored.checked() as content, Run() as run:
+        options, columns = content["options"], content["column_order"]
+        with run.quietly():
+            task = Task(solve_task, None, options, ()) if matrix is None else task_of(matrix, run, **options)
+        fields, two_sum = stored.fields(task.data and task.data.labels), float(content["two_sum"])
+        numbers = fields["indices"]
+        if (problem := task.data) is not None:
+            if columns is not None:
+                numbers = stored.numbers("column_order", problem.data.column_labels)
+                columns = [problem.data.column_labels[j] for j in numbers]
+            own, constant = problem.two_sum(fields["position"].to_numpy()), problem.in_given_units(0.0)
+            if not math.isclose(own, two_sum, rel_tol=1e-9, abs_tol=1e-12 * abs(constant)):
+                raise stored.mismatch(f"its order has a 2-SUM of {own:,.10g} on them, and not {two_sum:,.10g}")
+        linkage = np.array(content["linkage"], dtype=float).reshape(-1, 4) if "linkage" in content else None
+        if linkage is not None:
+            # The leaves are the numbers of the rows, which may stand in another order now.
+            tree = Tree.checked(linkage, len(fields["order"]))
+            linkage[:, :2] = np.r_[fields["indices"][order_of(tree.leaves)], np.arange(tree.n, 2 * tree.n)][tree.halves]
+            if task.form is not None:
+                task.form.tree, task.options["tree"] = Tree(linkage.copy()), linkage.tolist()
+        losses = [(name, float(content[name])) for name in ("path_length", "circular_two_sum") if name in content]
+        return Ordering(
+            **fields,
+            model=content.get("model", f"the {options['method']} method and the {options['loss']} loss"),
+            coordinate=stored.series("coordinate", fields["position"]),
+            two_sum=two_sum,
+            lower_bound=float(content["lower_bound"]),
+            column_order=columns and list(map(label_of, columns)),
+            linkage=linkage,
+            _columns_in_order=numbers,
+            _minimised=losses[0] if losses else None,
+            _task=task,
+        )
