@@ -33,7 +33,17 @@ class Tiles {
   }
 
   reset(isSigned) {
-    const stops = isSigned ? [[213, 94, 0], [217, 217, 217], [0, 114, 178]] : [[234, 242, 250], [95, 166, 209], [8, 48, 107]];
+    const stops = isSigned
+      ? [
+          [213, 94, 0],
+          [217, 217, 217],
+          [0, 114, 178],
+        ]
+      : [
+          [234, 242, 250],
+          [95, 166, 209],
+          [8, 48, 107],
+        ];
     this.held = new Map();
     this.palette = range(0, 256).map((code) => {
       const half = code > 128 ? 1 : 0;
@@ -73,7 +83,12 @@ class Grid {
     this.chosen = new Set();
     this.name = `row-${Math.random().toString(36).slice(2)}`;
     this.tiles = new Tiles(call, () => this.redraw());
-    [this.rows, this.headings, this.corner, this.canvas] = [h("div.rows"), h("div.headings"), h("div.corner"), h("canvas")];
+    [this.rows, this.headings, this.corner, this.canvas] = [
+      h("div.rows"),
+      h("div.headings"),
+      h("div.corner"),
+      h("canvas"),
+    ];
     this.window = h("div.window", {}, this.corner, this.headings, this.rows, this.canvas);
     for (const part of [this.corner, this.headings, this.canvas]) part.setAttribute("aria-hidden", "true");
     this.spacer = h("div", {}, this.window);
@@ -101,6 +116,11 @@ class Grid {
     this.fields = this.fieldsOf(scene);
     this.top = clamp(this.widthOf(this.columns, 130), 24, 130);
     this.readout.textContent = `${scene.legend}.`;
+    if (!isSameData)
+      [this.size, this.isFitted] = [
+        clamp(Math.floor((this.element.clientHeight - this.top) / scene.items.length), 16, 26),
+        false,
+      ];
     this.draw();
     if (isSameData && !isSameOrder && this.element.matches(":focus")) this.reveal(this.current);
     this.onChoice();
@@ -109,7 +129,10 @@ class Grid {
   widthOf(texts, most) {
     const context = this.canvas.getContext("2d");
     context.font = "12px system-ui, sans-serif";
-    const longest = texts.slice(0, 20000).sort((a, b) => b.length - a.length).slice(0, 20);
+    const longest = texts
+      .slice(0, 20000)
+      .sort((a, b) => b.length - a.length)
+      .slice(0, 20);
     return Math.min(most, 11 + Math.ceil(Math.max(...longest.map((text) => context.measureText(text).width))));
   }
 
@@ -122,7 +145,10 @@ class Grid {
       ...(intervals ? [{ kind: "extra", name: "95%", values: intervals.map((ends) => ends.join("–")) }] : []),
       ...extras.map((extra) => ({ kind: "extra", ...extra })),
     ];
-    return fields.map((field) => ({ ...field, width: this.widthOf(field.least ? [field.least] : [`${field.name}.`, ...field.values], 170) }));
+    return fields.map((field) => ({
+      ...field,
+      width: this.widthOf([field.least ?? `${field.name}__`, ...field.values], 170),
+    }));
   }
 
   zoom(factor) {
@@ -147,12 +173,20 @@ class Grid {
     const [n, outerWidth, outerHeight] = [this.scene.items.length, element.clientWidth, element.clientHeight];
     // On a narrow screen, the columns beside the labels give way to the data.
     let left = 0;
-    const fields = this.fields.filter((field, k) => (k < 3 || left + field.width < 0.62 * outerWidth) && (left += field.width));
+    const fields = this.fields.filter(
+      (field, k) => (k < 3 || left + field.width < 0.62 * outerWidth) && (left += field.width),
+    );
     const size = (this.size = Math.min(this.size, TALLEST_SPACER / n));
     [this.left, this.width, this.height] = [left, Math.max(1, outerWidth - left), Math.max(1, outerHeight - top)];
     const fitting = (this.width - 1) / columns.length;
     this.across = clamp(fitting, this.isFitted ? 0 : 0.72 * size, Math.max(2 * size, size < SMALLEST_LABEL ? 32 : 0));
-    Object.assign(this.spacer.style, px({ width: Math.max(outerWidth, left + columns.length * this.across), height: Math.max(outerHeight, top + n * size) }));
+    Object.assign(
+      this.spacer.style,
+      px({
+        width: Math.max(outerWidth, left + columns.length * this.across),
+        height: Math.max(outerHeight, top + n * size),
+      }),
+    );
     Object.assign(this.window.style, px({ width: outerWidth, height: outerHeight }));
     Object.assign(this.corner.style, px({ width: left, height: top }));
     Object.assign(this.headings.style, px({ left, width: this.width, height: top }));
@@ -168,7 +202,10 @@ class Grid {
   /** The numbers that are in sight along an axis. Where all would not be legible, only some are. */
   inSight(offset, length, size, count) {
     const step = Math.ceil(SMALLEST_LABEL / size);
-    return [range(Math.floor(offset / size / step) * step, Math.min(count, (offset + length) / size), step), step * size];
+    return [
+      range(Math.floor(offset / size / step) * step, Math.min(count, (offset + length) / size), step),
+      step * size,
+    ];
   }
 
   isFound(label) {
@@ -180,7 +217,11 @@ class Grid {
     const [places, height] = this.inSight(scrollTop, this.height, this.size, labels.length);
     this.rows.replaceChildren(
       ...places.map((place) => {
-        const aria = { "aria-selected": this.chosen.has(place), "aria-posinset": place + 1, "aria-setsize": labels.length };
+        const aria = {
+          "aria-selected": this.chosen.has(place),
+          "aria-posinset": place + 1,
+          "aria-setsize": labels.length,
+        };
         const style = px({ top: place * this.size - scrollTop, height });
         const row = h("div.row", { id: `${this.name}-${place}`, role: "option", ...aria, style }, cellsAt(place));
         const isTarget = carried !== null && place === current;
@@ -211,7 +252,9 @@ class Grid {
     context.setTransform(ratio, 0, 0, ratio, -scrollLeft * ratio, -scrollTop * ratio);
     context.imageSmoothingEnabled = false;
     // Below a pixel, blocks of cells are averaged. A narrow table keeps its columns apart for as long as it can.
-    const step = 2 ** Math.max(0, Math.ceil(-Math.log2(Math.max(size, across))), Math.ceil(-Math.log2(Math.min(size, across))) - 6);
+    const step =
+      2 **
+      Math.max(0, Math.ceil(-Math.log2(Math.max(size, across))), Math.ceil(-Math.log2(Math.min(size, across))) - 6);
     const tilesOf = (offset, length, cell, count) =>
       range(Math.floor(offset / cell / TILE / step), Math.min(count, (offset + length) / cell) / TILE / step);
     const [tall, wide] = [TILE * step * size, TILE * step * across];
@@ -222,6 +265,14 @@ class Grid {
         if (tile) context.drawImage(tile, along * wide, down * tall, wide, tall);
         isWhole &&= Boolean(tile);
       }
+    }
+    // Hairlines let a run of equal cells be counted.
+    if (Math.min(size, across) >= SMALLEST_LABEL) {
+      context.fillStyle = "#fff8";
+      for (const k of this.inSight(scrollTop, this.height, size, Infinity)[0])
+        context.fillRect(scrollLeft, k * size, this.width, 1);
+      for (const k of this.inSight(scrollLeft, this.width, across, Infinity)[0])
+        context.fillRect(k * across, scrollTop, 1, this.height);
     }
     this.element.setAttribute("aria-busy", !isWhole);
   }
@@ -249,7 +300,8 @@ class Grid {
 
   goTo(place, extend = false) {
     this.current = clamp(place, 0, this.scene.items.length - 1);
-    if (extend) this.chosen = new Set(range(Math.min(this.anchor, this.current), Math.max(this.anchor, this.current) + 1));
+    if (extend)
+      this.chosen = new Set(range(Math.min(this.anchor, this.current), Math.max(this.anchor, this.current) + 1));
     else this.anchor = this.current;
     if (this.carried !== null) this.hintMove();
     this.reveal(this.current);
@@ -263,7 +315,9 @@ class Grid {
 
   /** The numbers of the chosen items, or of the current one. */
   get items() {
-    return (this.chosen.size ? [...this.chosen].sort((a, b) => a - b) : [this.current]).map((place) => this.scene.items[place]);
+    return (this.chosen.size ? [...this.chosen].sort((a, b) => a - b) : [this.current]).map(
+      (place) => this.scene.items[place],
+    );
   }
 
   /** An item that is carried up goes before the one it lands on, and one carried down goes after it. */
@@ -366,7 +420,16 @@ class Page {
     this.welcome = h("div.welcome.stack", { hidden: true }, "Drop a file of data here.", opening("Choose a file…"));
     this.body = h("div.body", { hidden: true }, (this.work = this.workArea()), this.sideArea());
     const top = h("div.bar", {}, this.title, opening("Open…"), this.undo);
-    this.element = h("div.seriation-page", {}, top, this.statusArea(), this.error, this.welcome, this.body, this.picker);
+    this.element = h(
+      "div.seriation-page",
+      {},
+      top,
+      this.statusArea(),
+      this.error,
+      this.welcome,
+      this.body,
+      this.picker,
+    );
     // These keep a notebook from taking our keys for its own shortcuts.
     this.element.setAttribute("data-lm-suppress-shortcuts", "true");
     this.element.addEventListener("keydown", (event) => this.key(event));
@@ -378,13 +441,20 @@ class Page {
   statusArea() {
     [this.news, this.progress] = [h("p", { role: "status" }), h("progress", { "aria-label": "Progress" })];
     this.activity = h("span");
-    this.busy = h("span.bar", { hidden: true }, this.progress, this.activity, button("Cancel", () => this.send({ action: "cancel" })));
+    this.busy = h(
+      "span.bar",
+      { hidden: true },
+      this.progress,
+      this.activity,
+      button("Cancel", () => this.send({ action: "cancel" })),
+    );
     return h("div.bar.status", {}, this.busy, this.news);
   }
 
   workArea() {
     const { grid } = this;
-    const find = (skip) => (this.found.textContent = this.search.value && `${grid.find(this.search.value, skip)} found`);
+    const find = (skip) =>
+      (this.found.textContent = this.search.value && `${grid.find(this.search.value, skip)} found`);
     this.found = h("span.faint", { role: "status" });
     this.search = h("input", { type: "search", placeholder: "Find…", "aria-label": "Find an item or column" });
     this.search.addEventListener("input", () => (this.search.value ? find(0) : (grid.find("", 0), find(0))));
@@ -404,22 +474,61 @@ class Page {
   }
 
   sideArea() {
-    const form = (onsubmit, ...parts) => h("form.bar", { onsubmit: (event) => (event.preventDefault(), onsubmit()) }, parts);
+    const form = (onsubmit, ...parts) =>
+      h("form.bar", { onsubmit: (event) => (event.preventDefault(), onsubmit()) }, parts);
     const folded = (title, ...parts) => h("details", {}, h("summary", {}, title), h("div.stack", {}, parts));
     this.typed = h("input", { type: "text", "aria-label": "A constraint" });
     const addTyped = async () => (await this.add({ text: this.typed.value })) && (this.typed.value = "");
-    this.flags = h("input", { type: "text", "aria-label": "Options", placeholder: "options, such as --kind distance" });
-    [this.lines, this.questions, this.warnings, this.notes] = [h("ul.lines"), h("ul.questions"), h("div.stack"), h("ul.stack")];
-    [this.hint, this.doubt, this.readAs, this.command, this.roles] = [h("p.faint"), h("p.faint"), h("p"), h("code"), h("div.roles")];
-    const saves = Object.entries(SAVED).map(([what, text]) => button(text, () => this.save(what), { "aria-label": `Save ${text}` }));
+    this.flags = h("input", { type: "text", "aria-label": "Options", placeholder: "options, as for the command" });
+    [this.lines, this.questions, this.warnings, this.notes] = [
+      h("ul.lines"),
+      h("ul.questions"),
+      h("div.stack"),
+      h("ul.stack"),
+    ];
+    [this.hint, this.doubt, this.readAs, this.command, this.roles] = [
+      h("p.faint"),
+      h("p.faint"),
+      h("p"),
+      h("code"),
+      h("div.roles"),
+    ];
+    const saves = Object.entries(SAVED).map(([what, text]) =>
+      button(text, () => this.save(what), { "aria-label": `Save ${text}` }),
+    );
     const intervals = button("Find intervals and questions", () => this.send({ action: "intervals" }));
-    this.reading = folded("How the file was read", this.readAs, this.roles, form(() => this.reread(), this.flags, h("button", {}, "Read again")));
+    this.reading = folded(
+      "How the file was read",
+      this.readAs,
+      this.roles,
+      form(() => this.reread(), this.flags, h("button", {}, "Read again")),
+    );
     this.solved = [
-      h("section", {}, h("h2", {}, "What you know"), form(addTyped, this.typed, h("button", {}, "Add")), this.lines, this.hint),
+      h(
+        "section",
+        {},
+        h("h2", {}, "What you know"),
+        form(addTyped, this.typed, h("button", {}, "Add")),
+        this.lines,
+        this.hint,
+      ),
       h("section", {}, h("h2", {}, "What is in doubt"), h("div.bar", {}, intervals), this.doubt, this.questions),
-      h("section", {}, h("h2", {}, "Save"), h("div.bar", {}, saves), h("p.faint", {}, "Saving solves afresh, so that the saved constraints give this order again. ", this.command)),
+      h(
+        "section",
+        {},
+        h("h2", {}, "Save"),
+        h("div.bar", {}, saves),
+        h("p.faint", {}, "Saving solves afresh, so that the saved constraints give this order again. ", this.command),
+      ),
       folded("Notes", this.notes),
-      folded("Keys", h("ul", {}, KEYS.map(([keys, effect]) => h("li", {}, h("b", {}, keys), `: ${effect}`)))),
+      folded(
+        "Keys",
+        h(
+          "ul",
+          {},
+          KEYS.map(([keys, effect]) => h("li", {}, h("b", {}, keys), `: ${effect}`)),
+        ),
+      ),
     ];
     return h("div.side", {}, this.warnings, this.reading, this.solved);
   }
@@ -451,7 +560,8 @@ class Page {
   async impose(kind) {
     const { grid } = this;
     const items = kind === "first" || kind === "last" ? [this.scene.items[grid.current]] : grid.items;
-    if (kind === "together" && items.length < 2) return this.refuse("Choose two rows or more first, with Shift or Space.");
+    if (kind === "together" && items.length < 2)
+      return this.refuse("Choose two rows or more first, with Shift or Space.");
     grid.chosen = new Set();
     await this.add({ kind, items });
   }
@@ -503,8 +613,9 @@ class Page {
     const [isSolved, { reading }] = [Boolean(scene.items), scene];
     const isNewReading = JSON.stringify(reading) !== JSON.stringify(this.scene?.reading);
     this.scene = scene;
-    this.title.textContent = [reading?.path, scene.headline?.replace(/ \(--certify.*?is\)/, "")].filter(Boolean).join(" · ") || "seriation";
-    this.news.textContent = scene.change ?? "";
+    this.title.textContent =
+      [reading?.path, scene.headline?.replace(/ \(--certify.*?is\)/, "")].filter(Boolean).join(" · ") || "seriation";
+    this.news.textContent = scene.error && isSolved ? "This is the last good order." : (scene.change ?? "");
     this.welcome.hidden = isSolved || Boolean(reading);
     [this.body.hidden, this.reading.hidden] = [!this.welcome.hidden, !reading];
     for (const part of [this.work, ...this.solved]) part.hidden = !isSolved;
@@ -542,30 +653,50 @@ class Page {
         return h(
           conflicts ? "li.conflict" : isOn ? "li" : "li.off",
           {},
-          h("label", {}, h("input", { type: "checkbox", checked: isOn, onchange: edit("switch") }), h("span.text", {}, text), mark),
-          button("soft", edit("soften"), { "aria-pressed": isSoft, "aria-label": `Soften ${text}`, title: "Let it give way" }),
+          h(
+            "label",
+            {},
+            h("input", { type: "checkbox", checked: isOn, onchange: edit("switch") }),
+            h("span.text", {}, text),
+            mark,
+          ),
+          button("soft", edit("soften"), {
+            "aria-pressed": isSoft,
+            "aria-label": `Soften ${text}`,
+            title: "Let it give way",
+          }),
           button("×", edit("remove"), { "aria-label": `Remove ${text}` }),
         );
       }),
     );
     if (focus >= 0) (controls()[focus] ?? controls().at(-1) ?? this.typed).focus();
     const earlier = lineCount > lines.length ? `And ${lineCount - lines.length} earlier ones.` : "";
-    this.hint.textContent = lineCount ? earlier : "Drag a row to where it belongs, pin it, or choose several with Shift and group them.";
+    this.hint.textContent = lineCount
+      ? earlier
+      : "Drag a row to where it belongs, pin it, or choose several with Shift and group them.";
   }
 
   showQuestions({ questions, doubt, items, labels }) {
     // An answer makes the intervals stale, but the other questions are still worth asking.
     const name = (place) => ({ item: items[place], label: labels[place] });
     if (questions) this.asked = questions.map((pair) => pair.map(name));
-    this.asked = (this.asked ?? []).filter((pair) => pair.every(({ item, label }) => labels[items.indexOf(item)] === label));
+    this.asked = (this.asked ?? []).filter((pair) =>
+      pair.every(({ item, label }) => labels[items.indexOf(item)] === label),
+    );
     const hadFocus = this.questions.matches(":focus-within");
     const answer = (pair, [a, b]) =>
       button(`${a.label} before ${b.label}`, () => {
         this.asked = this.asked.filter((other) => other !== pair);
         this.add({ kind: "before", items: [a.item, b.item] });
       });
-    this.doubt.textContent = doubt ? `${doubt}.${this.asked.length ? " Which is right?" : ""}` : this.asked.length ? "Which is right?" : "";
-    this.questions.replaceChildren(...this.asked.map((pair) => h("li.bar", {}, answer(pair, pair), answer(pair, [pair[1], pair[0]]))));
+    this.doubt.textContent = doubt
+      ? `${doubt}.${this.asked.length ? " Which is right?" : ""}`
+      : this.asked.length
+        ? "Which is right?"
+        : "";
+    this.questions.replaceChildren(
+      ...this.asked.map((pair) => h("li.bar", {}, answer(pair, pair), answer(pair, [pair[1], pair[0]]))),
+    );
     if (hadFocus) (this.questions.querySelector("button") ?? this.typed).focus();
   }
 
@@ -573,7 +704,8 @@ class Page {
     const [{ grid }, key] = [this, event.key.length === 1 ? event.key.toLowerCase() : event.key];
     const isTyping = event.target.matches("input[type=text], input[type=search], select");
     let action;
-    if (event.ctrlKey || event.metaKey || event.altKey) action = key === "z" && !event.altKey && !(isTyping && event.target.value) && (() => this.undo.click());
+    if (event.ctrlKey || event.metaKey || event.altKey)
+      action = key === "z" && !event.altKey && !(isTyping && event.target.value) && (() => this.undo.click());
     else if (isTyping) action = key === "Escape" && (() => grid.element.focus());
     else if (event.target === grid.element) action = this.gridActions(event.shiftKey)[key];
     if (!action) return;
@@ -586,10 +718,27 @@ class Page {
     const { grid } = this;
     const [by, page] = [(rows) => () => grid.goTo(grid.current + rows, extend), Math.floor(grid.height / grid.size)];
     return {
-      ...{ ArrowUp: by(-1), ArrowDown: by(1), PageUp: by(-page), PageDown: by(page), Home: by(-Infinity), End: by(Infinity) },
+      ...{
+        ArrowUp: by(-1),
+        ArrowDown: by(1),
+        PageUp: by(-page),
+        PageDown: by(page),
+        Home: by(-Infinity),
+        End: by(Infinity),
+      },
       ...{ "+": () => grid.zoom(1.4), "=": () => grid.zoom(1.4), "-": () => grid.zoom(1 / 1.4), 0: () => grid.zoom(0) },
-      ...{ p: () => this.impose("pin"), f: () => this.impose("first"), l: () => this.impose("last"), g: () => this.impose("together") },
-      ...{ "/": () => this.search.select(), c: () => this.typed.focus(), u: () => this.undo.click(), m: () => grid.pickUp() },
+      ...{
+        p: () => this.impose("pin"),
+        f: () => this.impose("first"),
+        l: () => this.impose("last"),
+        g: () => this.impose("together"),
+      },
+      ...{
+        "/": () => this.search.select(),
+        c: () => this.typed.focus(),
+        u: () => this.undo.click(),
+        m: () => grid.pickUp(),
+      },
       " ": () => grid.toggle(),
       Enter: () => grid.putDown(true),
       Escape: () => (grid.carried === null ? (grid.chosen.clear(), grid.goTo(grid.current)) : grid.release(false)),

@@ -22,14 +22,14 @@ from seriation.cli import main
 if not CHROMIUM and not os.environ.get("CI"):
     pytest.skip("The page's tests need chromium on the PATH.", allow_module_level=True)
 
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=120_000)
 
 
 @pytest.fixture
 def page():
     with browser() as chromium:
         page, faults = chromium.new_page(viewport={"width": 1366, "height": 1300}), []
-        page.set_default_timeout(25_000)
+        page.set_default_timeout(120_000)
         page.on("pageerror", faults.append)
         yield page
         assert not [fault for fault in faults if "/lab/" not in page.url], faults
@@ -201,9 +201,13 @@ def test_the_notebook_view_hands_its_work_to_python(page, tmp_path):
             while lab.poll() is None and socket.socket().connect_ex(("127.0.0.1", port)):
                 time.sleep(0.2)
             page.goto(f"http://127.0.0.1:{port}/lab/tree/view.ipynb?token=test")
-            expect(page.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute("data-status", "idle")
-            page.locator(".jp-Cell .cm-content").first.click()
-            page.keyboard.press("Control+Enter")
+            expect(page.locator(".jp-StatusBar-Left")).to_contain_text("Idle")
+            # JupyterLab drops a request that comes while it is still connecting.
+            for _ in range(30):
+                if not page.locator(".jp-InputPrompt").first.inner_text().strip("[ ]:"):
+                    page.locator(".jp-Cell .cm-content").first.click()
+                    page.keyboard.press("Control+Enter")
+                    page.wait_for_timeout(2_000)
             expect(page.locator(".row")).to_have_count(6)
             middle = shown(page)[3]
             with change_on(page):

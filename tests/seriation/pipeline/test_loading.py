@@ -8,7 +8,7 @@ from scipy.cluster import hierarchy
 
 import ranking
 import seriation
-from constraints import Before
+from constraints import Before, First
 from seriation import InputError
 
 STORED = Path(__file__).parents[2] / "stored"
@@ -48,7 +48,7 @@ def test_an_ordering_comes_back_on_shuffled_data_and_other_data_are_refused(opti
     again = seriation.load(path := stored(result), shuffled)
     assert again.to_frame().equals(result.to_frame()) and again.apply(shuffled).equals(result.apply(table))
     assert seriation.load(path).order == result.order and again.to_dict() == result.to_dict()
-    assert again.constrain(Before(result.order[0], result.order[-1])).compare(again).cost <= 1e-9 or not options
+    assert again.constrain(First(result.order[-1])).order[0] == result.order[-1]
     if "tree" in options:
         assert shuffled.index[hierarchy.leaves_list(again.linkage)].tolist() == result.order
     for other in (table[1:], table + (table == 2), table.rename(columns={0: "urn"})):
