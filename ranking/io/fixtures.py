@@ -22,7 +22,7 @@ from seriation.io.layouts.records import Records
 
 
 class Fixtures(NamedTuple):
-    """``table`` has a row for each game: any date, and then the sides, with the one at home first."""
+    """``table`` has a row for each game: any date and neutral, and then the sides, with the one at home first."""
 
     table: pd.DataFrame
     ground: Floats
@@ -46,7 +46,7 @@ def as_fixtures(given: Any, is_item: Any) -> Fixtures:
     roles |= {"date": date} if (date := records.find(["date"])) is not None else {}
     roles |= setting_roles(records, roles)
     ground = grounds_of(records, roles, sides) if len(records) else None
-    shown = [k for k in (roles.get("date"), *sides) if k is not None]
+    shown = [k for k in (roles.get("date"), roles.get("neutral"), *sides) if k is not None]
     names = [records.headings[k] if records.has_header else next(r for r in roles if roles[r] == k) for k in shown]
     table = pd.DataFrame({k: records.columns[k] for k in shown}, index=index).set_axis(names, axis=1)
     return Fixtures(table, np.zeros(len(records)) if ground is None else ground, calendar_of(records, roles))

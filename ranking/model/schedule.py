@@ -10,10 +10,11 @@ from constraints.rules import Floats, Ints
 from ranking.io.games import Games
 from seriation.core.notes import Notes
 from seriation.errors import counted
+from seriation.io.layouts.calendar import day_in_words
 
 _MOST_COPIES, _ROWS_WITH_COPIES = 200, 2_000_000
 _FEWEST_DATES = 10
-_WIDEST_LEAD = 3.0
+_WIDEST_LEAD, _OUTLYING = 3.0, 5.0
 
 
 class Schedule(NamedTuple):
@@ -65,9 +66,10 @@ def schedule_of(games: Games, notes: Notes) -> tuple[Schedule, float]:
 def _leads(games: Games) -> tuple[Floats, float]:
     if games.lead is None or len(np.unique(np.abs(games.lead[np.abs(games.lead) > 0]))) < 2:
         return np.full(len(games.winner), np.nan), 0.0
-    known = np.sort(games.lead[np.isfinite(games.lead)])
-    largest = np.abs(known).max()
-    unit = float(largest * np.sqrt(np.mean(np.sort((known / largest) ** 2))))
+    # One mistyped score must not set the scale.
+    sizes = np.sort(np.abs(games.lead[np.isfinite(games.lead)]))
+    largest = _OUTLYING * np.median(sizes[sizes > 0])
+    unit = float(largest * np.sqrt(np.mean(np.minimum(sizes / largest, 1) ** 2)))
     # The winner of a race has the lower figure.
     sign = np.sign(np.sign(games.lead[np.isfinite(games.lead) & (games.margin > 0)]).sum() + 0.5)
     # A rout says little more than a clear win.
@@ -80,4 +82,8 @@ def _days(games: Games, notes: Notes) -> Floats:
         return np.zeros(len(day))
     if is_undated.any():
         notes.warn(f"No date is given for {counted(is_undated.sum(), 'result')}, so the earliest date was used.")
+    dates = np.unique(day[~is_undated])
+    if len(dates) > _FEWEST_DATES and (gap := np.diff(dates)[-3:]).max() > max(730, np.ptp(dates) / 2):
+        before, after = map(day_in_words, dates[-4:][[gap.argmax(), gap.argmax() + 1]])
+        notes.warn(f"The results jump from {before} to {after}, where the ratings are taken. Is that date mistyped?")
     return np.where(is_undated, np.nanmin(day), day)

@@ -37,9 +37,12 @@ def rated(data: Comparisons, run: Run) -> Rated:
     from ranking.strengths.rating import Rating
 
     rating = Rating.fit(schedule, pairs.n, margin, run)
+    if margin and not rating.has_margins:
+        run.notes.add("The margins were left out, since the wins alone forecast these games clearly better.")
+        margin, has = 0.0, {name: value for name, value in has.items() if name != "margins"}
     used, lacking = ([name for name, value in has.items() if bool(value) == way] for way in (True, False))
     run.notes.add(
-        f"The ratings use {' and '.join(used).replace(' and ', ', ', len(used) - 2)}"
+        f"The ratings use {' and '.join(used).replace(' and ', ', ', len(used) - 2) or 'wins'}"
         + (f", since the data give no {' or '.join(lacking)}" if lacking else "")
         + f". A strength is about {'the margin to expect' if margin else 'the log-odds of a win'} against an average "
         "side on neutral ground."
@@ -58,7 +61,7 @@ def rated(data: Comparisons, run: Run) -> Rated:
 
 def _note_time(rating: Rating, data: Comparisons, notes: Notes) -> None:
     games, half_life = rating.games, rating.settings.memory * np.log(2)
-    fading = f"{half_life / _YEAR:,.1f} years" if half_life > _YEAR else f"{half_life:.0f} days"
+    fading = f"{half_life / _YEAR:,.1f} years" if half_life > _YEAR else f"{half_life:.3g} days"
     notes.add(f"Strengths are as of {day_in_words(games.day[-1])}. Half of one is expected to fade in {fading}.")
     last = np.full(len(rating.strength), np.nan)
     for side in (games.a, games.b):

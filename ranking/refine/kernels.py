@@ -13,6 +13,7 @@ from seriation.core.compiling import compiled_in_place
 from seriation.refine.guard import Guard, keeps_hard_rules, soft_cost
 
 _NEGLIGIBLE = 16.0
+_WINDOW = 50
 
 
 @compiled_in_place
@@ -30,25 +31,28 @@ def resample_places(
     """One Gibbs sweep over the `items`' places in (0, 1), under a density of exp(−Σ net over pairs out of order).
 
     Given the others, an item's density is constant between its opponents. It is drawn from that, and its
-    exact mean goes to `mean`. Each row must come nearly sorted by place, and is left sorted.
+    exact mean goes to `mean`. Sorting them is the cost, so each row should come nearly sorted, and an item with
+    many moves within its cell of a randomly shifted grid, which leaves the distribution as it is.
     """
     for item in items:
-        first, size = row_start[item], row_start[item + 1] - row_start[item]
-        for k in range(size):
-            edges[k + 1] = place[opponents[first + k]]
-        for k in range(1, size):
-            edge, slot = edges[k + 1], k
-            if edges[k] > edge:
-                opponent, lead = opponents[first + k], net[first + k]
-                while slot and edges[slot] > edge:
-                    edges[slot + 1] = edges[slot]
-                    opponents[first + slot], net[first + slot] = opponents[first + slot - 1], net[first + slot - 1]
-                    slot -= 1
-                edges[slot + 1], opponents[first + slot], net[first + slot] = edge, opponent, lead
-        edges[0], edges[size + 1], mass[0] = 0.0, 1.0, 0.0
+        first, stop = row_start[item], row_start[item + 1]
+        width = 1.0 if stop - first <= 2 * _WINDOW else _WINDOW / (stop - first)
+        low = 0.0 if width == 1 else place[item] - (place[item] + uniform[item, 1] * width) % width
+        low, high, size = max(low, 0.0), min(low + width, 1.0), 0
+        for entry in range(first, stop):
+            edge = place[opponents[entry]]
+            edges[size + 1], mass[size + 1] = edge, net[entry]
+            size += (low <= edge) & (edge <= high)
+        for k in range(2, size + 1):
+            edge, lead, slot = edges[k], mass[k], k
+            while slot > 1 and edges[slot - 1] > edge:
+                edges[slot], mass[slot] = edges[slot - 1], mass[slot - 1]
+                slot -= 1
+            edges[slot], mass[slot] = edge, lead
+        edges[0], edges[size + 1], mass[0] = low, high, 0.0
         least = 0.0
         for k in range(size):
-            mass[k + 1] = mass[k] + net[first + k]
+            mass[k + 1] += mass[k]
             least = min(least, mass[k + 1])
         total = moment = 0.0
         for k in range(size + 1):
@@ -59,7 +63,7 @@ def resample_places(
             mass[k] = total
         mean[item] = place[item]
         if total > 0:
-            k, drawn = 0, uniform[item] * total
+            k, drawn = 0, uniform[item, 0] * total
             while k < size and mass[k] <= drawn:
                 k += 1
             below = mass[k - 1] if k else 0.0

@@ -49,7 +49,7 @@ def predicted(task: Task, strength: Floats, given: Any, notes: Notes) -> pd.Data
     day = np.full(len(table), np.nan)
     if calendar and model and np.ptp(model.games.day) and len(table):
         day, last = _days(calendar, games.calendar.format), model.games.day[-1]
-        if earlier := (day < last).sum():
+        if earlier := (day < last // 1).sum():
             notes.add(f"The strengths of {day_in_words(last)} were used for {counted(earlier, 'earlier fixture')}.")
     forecast = model.forecast if model else logistic_forecast(pairs, strength)
     return pd.concat([table, pd.DataFrame(forecast(a, b, ground, day), table.index, CHANCES)], axis=1)

@@ -23,7 +23,7 @@ from seriation.rounding import Rounder
 
 _SWEEPS = (12, 200)
 _SWEPT_ENTRIES, _SHARED_ENTRIES = 5_000_000, 60_000
-_JUDGED_PAIRS = 100_000
+_JUDGED_PAIRS = 50_000
 _CERTAIN = 1e3
 _FULL_INSERTION_ITEMS = 1_500
 
@@ -66,9 +66,14 @@ def consensus(pairs: Pairs, rounder: Rounder, serial: Floats) -> Consensus:
 def logistic_with_fitted_prior(pairs: Pairs, run: Run) -> Logistic:
     """The prior's width is the one that makes the data likeliest (MacKay's fixed point)."""
     prior, fit = 1.0, None
+    start = 2 * pairs.totals(pairs.net, -pairs.net) / (pairs.totals(pairs.meetings, pairs.meetings) + 4)
     for _ in range(8):
         fit = fit_logistic(
-            pairs, prior, run, None if fit is None else fit.strength, tolerance=1e-3 if pairs.n <= 300 else 0.05
+            pairs,
+            prior,
+            run,
+            start - start.mean() if fit is None else fit.strength,
+            tolerance=1e-3 if pairs.n <= 300 else 0.05,
         )
         previous, well_determined = prior, float((1 - prior / fit.precision).sum())
         prior = max(0.05, (well_determined + 1) / (float(fit.strength @ fit.strength) + 1))
@@ -109,7 +114,7 @@ def _sample_flat_model(
         if samples and run.is_out_of_time():
             break
         run.step("sampling rankings")
-        uniform, each = rng.random(n), run.map if len(halves) > 1 else map
+        uniform, each = rng.random((n, 2)), run.map if len(halves) > 1 else map
         place[order] = np.concatenate(list(each(swept, [(half, uniform) for half in halves])))
         if sweep >= sweeps // 5 or run.seconds_left <= 0:
             total, ahead, samples = total + mean, ahead + (place[a] < place[b]), samples + 1

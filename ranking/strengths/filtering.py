@@ -9,7 +9,7 @@ from constraints.rules import Floats
 from ranking.model.schedule import Schedule
 from seriation.core.compiling import compiled_in_place
 
-_HOME_VARIANCE = 0.1
+HOME_VARIANCE = 0.1
 _FAR = 12.0
 
 
@@ -63,12 +63,12 @@ def follow(games: Schedule, settings: Settings, state: Floats, trace: Floats) ->
     """The log chance of each result given those of earlier dates, in all.
 
     `state` gets a row for each item and one for the home advantage: the mean, the variance and the day. If `trace`
-    has rows, each gets the game's expected gap in standard deviations, and then the mean and variance of both sides.
+    has rows, each gets the game's expected gap in standard deviations, and then the variance of each side after it.
     """
     home, total = len(state) - 1, 0.0
     for row in range(home + 1):
         state[row, 0], state[row, 1], state[row, 2] = 0.0, settings.spread, games.day[0]
-    state[home, 1] = _HOME_VARIANCE
+    state[home, 1] = HOME_VARIANCE
     for date in range(len(games.start) - 1):
         first, last = games.start[date], games.start[date + 1]
         day = games.day[first]
@@ -97,8 +97,7 @@ def follow(games: Schedule, settings: Settings, state: Floats, trace: Floats) ->
                     state[row, 0] += side * state[row, 1] * scale * slope
                     state[row, 1] *= 1 - side * side * state[row, 1] * scale * curvature
                 if len(trace):
-                    trace[k, 1], trace[k, 2] = state[a, 0], state[a, 1]
-                    trace[k, 3], trace[k, 4] = state[b, 0], state[b, 1]
+                    trace[k, 1], trace[k, 2] = state[a, 1], state[b, 1]
     return total
 
 

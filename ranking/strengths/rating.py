@@ -8,18 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.optimize import minimize
-from scipy.sparse.linalg import LinearOperator, cg
 from scipy.special import expit, ndtri
 
 from constraints.rules import Floats, Ints
 from ranking.model.schedule import Schedule
-from ranking.strengths.filtering import Settings, follow, weigh
+from ranking.strengths.filtering import Settings, follow
 from ranking.strengths.forecast import chances, fitted_draws
+from ranking.strengths.smoothing import smoothed
 from seriation.core.run import Run
 
 _FITTED_GAMES = 300_000
@@ -27,13 +26,36 @@ _PRIOR_DEVIATION = 3.0
 """Of the logarithm of each setting, around its first guess."""
 _LOGITS_PER_PROBIT = 1.7
 _CALIBRATION_PRIOR = 10.0
+_CLEARLY = 1.5
+"""In standard errors."""
+
+
+class _Trial(NamedTuple):
+    """The filter's last ``state``, and the log loss of its forecast of each recent game."""
+
+    games: Schedule
+    settings: Settings
+    state: Floats
+    calibration: Floats
+    draws: float
+    losses: Floats
+
+    @classmethod
+    def of(cls, games: Schedule, n: int, has_margins: bool, run: Run) -> _Trial:
+        settings = _likeliest_settings(recent := games.latest(_FITTED_GAMES), n, has_margins, run)
+        state, trace = _followed(games, settings, n)
+        features, wins = np.column_stack([trace[-_FITTED_GAMES:, 0], recent.ground]), recent.weight * recent.share
+        odds = features @ (calibration := _calibrated(features, wins))
+        draws = fitted_draws(odds, recent.weight, float(recent.weight @ (1 - recent.share)))
+        return cls(games, settings, state, calibration, draws, wins * np.logaddexp(0, -odds))
 
 
 @dataclass(frozen=True, eq=False)
 class Rating:
     """``mean`` and ``variance`` are as of the last date, and end with a newcomer's. ``unit`` makes them readable.
 
-    The log-odds of a win are ``calibration`` times the expected gap, in standard deviations, and the ground.
+    The log-odds of a win are ``calibration`` times the expected gap, in standard deviations, and the ground. ``course``
+    has each item and its strength, for every day on which it played.
     """
 
     games: Schedule
@@ -44,21 +66,42 @@ class Rating:
     unit: float
     calibration: Floats
     draws: float
+    course: tuple[Ints, Floats]
+    has_margins: bool
 
     @classmethod
     def fit(cls, games: Schedule, n: int, typical_margin: float, run: Run) -> Rating:
-        settings = _likeliest_settings(games.latest(_FITTED_GAMES), n, bool(typical_margin), run)
-        state, trace = _followed(games, settings, n)
-        mean, variance = _later(state[:n, 0], state[:n, 1], games.day[-1] - state[:n, 2], settings)
-        home = state[n, 0]
+        """The margins are left out if the wins alone forecast clearly better."""
+        trial = _Trial.of(games, n, bool(typical_margin), run)
+        if typical_margin:
+            rival = _Trial.of(games._replace(lead=np.full(len(games.a), np.nan)), n, False, run)
+            gains = trial.losses - rival.losses
+            if gains.sum() > _CLEARLY * np.sqrt(gains @ gains):
+                trial, typical_margin = rival, 0.0
+        games, settings, state = trial.games, trial.settings, trial.state
+        item, _, strength, precision = smoothed(games, settings, n, run)
+        last = np.flatnonzero(np.diff(item, append=n + 1))
+        state[item[last], 0] = strength[last]
         if not np.ptp(games.day):
-            mean, variance, home = _unchanging(games, settings, n, run)
-        features = np.column_stack([trace[:, 0], games.ground])[-_FITTED_GAMES:]
-        weight, share = games.weight[-_FITTED_GAMES:], games.share[-_FITTED_GAMES:]
-        calibration = _calibrated(features, weight * share)
-        draws = fitted_draws(features @ calibration, weight, float(weight @ (1 - share)))
-        mean, variance = np.append(mean, 0), np.append(variance, settings.spread)
-        return cls(games, settings, mean, variance, home, typical_margin or _LOGITS_PER_PROBIT, calibration, draws)
+            state[item, 1] = 1 / precision
+        mean, variance = _later(state[:n, 0], state[:n, 1], games.day[-1] - state[:n, 2], settings)
+        mean, variance, unit = (
+            np.append(mean, 0),
+            np.append(variance, settings.spread),
+            typical_margin or _LOGITS_PER_PROBIT,
+        )
+        return cls(
+            games,
+            settings,
+            mean,
+            variance,
+            state[n, 0],
+            unit,
+            trial.calibration,
+            trial.draws,
+            (item, strength),
+            bool(typical_margin),
+        )
 
     @property
     def strength(self) -> Floats:
@@ -84,11 +127,11 @@ class Rating:
             rows = np.flatnonzero((games.a == item) | (games.b == item))
             rows = rows[np.diff(games.day[rows], append=np.inf) > 0]
             day = games.day[rows]
-            mean, variance = np.where(games.a[rows] == item, trace[rows, 1:3].T, trace[rows, 3:].T)
-            next_mean, next_variance = _later(mean[:-1], variance[:-1], np.diff(day), self.settings)
+            mean = self.course[1][self.course[0] == item]
+            variance = np.where(games.a[rows] == item, trace[rows, 1], trace[rows, 2])
+            next_variance = _later(mean[:-1], variance[:-1], np.diff(day), self.settings)[1]
             gain = variance[:-1] * np.exp(-np.diff(day) / self.settings.memory) / next_variance
             for k in reversed(range(len(rows) - 1)):  # Rauch, Tung and Striebel's smoother.
-                mean[k] += gain[k] * (mean[k + 1] - next_mean[k])
                 variance[k] += gain[k] ** 2 * (variance[k + 1] - next_variance[k])
             if not len(day) or day[-1] < games.day[-1]:
                 day, mean, variance = (
@@ -106,17 +149,18 @@ def _later(mean: Floats, variance: Floats, days: Floats, settings: Settings) -> 
 
 
 def _followed(games: Schedule, settings: Settings, n: int) -> tuple[Floats, Floats]:
-    state, trace = np.zeros((n + 1, 3)), np.zeros((len(games.a), 5))
+    state, trace = np.zeros((n + 1, 3)), np.zeros((len(games.a), 3))
     follow(games, settings, state, trace)
     return state, trace
 
 
 def _likeliest_settings(games: Schedule, n: int, has_margins: bool, run: Run) -> Settings:
-    guess, is_dated = np.log([0.1, 3_000, 0.8 if has_margins else 1, 1e-7]), bool(np.ptp(games.day))
+    is_dated, memory = bool(np.ptp(games.day)), min(3_000, 4 * np.ptp(games.day) or np.inf)
+    guess = np.log([0.1, memory, 0.8 if has_margins else 1, 3e-4 / memory])
     # Without margins, nothing but the noise sets the scale.
     free = np.flatnonzero([True, is_dated, has_margins, is_dated and bool(games.ground.any())])
     drawn = float(ndtri(0.5 + np.clip(np.average(1 - games.share, weights=games.weight), 1e-6, 0.99) / 2))
-    state, no_trace, size = np.zeros((n + 1, 3)), np.zeros((0, 5)), float(games.weight.sum())
+    state, no_trace, size = np.zeros((n + 1, 3)), np.zeros((0, 3)), float(games.weight.sum())
 
     def settings_at(steps: Floats) -> Settings:
         spread, memory, noise, drift = np.exp(guess + np.bincount(free, steps, 4)).tolist()
@@ -134,29 +178,6 @@ def _likeliest_settings(games: Schedule, n: int, has_margins: bool, run: Run) ->
     options = {"maxiter": 40, "eps": 1e-5, "ftol": 1e-8}
     bounds = [(-9, 9)] * len(free)
     return settings_at(minimize(cost, 0.0 * free, bounds=bounds, callback=check_clock, options=options).x)
-
-
-def _unchanging(games: Schedule, settings: Settings, n: int, run: Run) -> tuple[Floats, Floats, float]:
-    """With no dates, the order in which the filter met the games means nothing. Newton's method has none."""
-    size = len(games.a)
-    entries = np.column_stack([np.ones(size), -np.ones(size), games.ground]).ravel()
-    columns = np.column_stack([games.a, games.b, np.full(size, n)]).ravel()
-    design = sparse.csr_array((entries, columns, 3 * np.arange(size + 1)), shape=(size, n + 1))
-    prior, point = np.r_[np.full(n, 1 / settings.spread), 10], np.zeros(n + 1)
-    slope, curvature = np.zeros((2, size))
-    for _ in range(50):
-        weigh(games, settings, design @ point, slope, curvature)
-        precision = abs(design).T @ curvature + prior
-        hessian = LinearOperator(
-            (n + 1, n + 1), lambda x: design.T @ (curvature * (design @ x)) + prior * x, dtype=float
-        )
-        step = cg(
-            hessian, design.T @ slope - prior * point, rtol=1e-6, maxiter=1_000, M=sparse.diags_array(1 / precision)
-        )[0]
-        point += step
-        if np.abs(step).max() < 1e-11 or run.is_out_of_time():
-            break
-    return point[:n], 1 / precision[:n], float(point[n])
 
 
 def _calibrated(features: Floats, wins: Floats) -> Floats:

@@ -22,7 +22,7 @@ def draw_histories(labels: list[Hashable], histories: list[tuple[Floats, Floats,
     ax, lines = canvas.axes_or_new(ax, 9, 5), []
     for k, (day, mean, deviation) in enumerate(histories):
         turn, colour = divmod(k, len(_COLOURS))
-        dates = day.astype(np.int64).astype("datetime64[D]")
+        dates = (86_400 * day).astype(np.int64).astype("datetime64[s]")
         ax.fill_between(dates, mean - deviation, mean + deviation, color=_COLOURS[colour], alpha=0.13, linewidth=0)
         lines += ax.plot(
             dates, mean, _STYLES[turn % 3], color=_COLOURS[colour], marker="o", markevery=[-1], markersize=4

@@ -63,7 +63,7 @@ def _models(problem: Problem, views: list[_View], run: Run) -> Iterator[RingMode
         narrow = view.near.similarity(REACH / 4)
         for local in map(as_similarity, (view.near.similarity(), narrow, sharpened(narrow))):
             yield RingModel(f"near neighbours {view.how}", spectral_ring(local, run), local)
-    if problem.n <= _TOURED_ITEMS:
+    if problem.n <= _TOURED_ITEMS and not problem.similarity.components.any():
         from scipy.spatial.distance import pdist, squareform
 
         from seriation.refine.walking import greedy_walk, shortened

@@ -64,6 +64,7 @@ def certified(result: Ordering, time_limit: float, progress: bool | None) -> Ord
         bound = _bound(problem, Rules.compile(result.constraints, problem.labels), run) if result.gap else -math.inf
     tighter = replace(result, lower_bound=min(result.two_sum, max(result.lower_bound, bound)))
     note = f"Certified gap: no order that keeps the hard constraints is better by more than {tighter.gap:.2%}."
+    note += " That is in the 2-SUM of a line, which this order does not minimise." * bool(result._minimised)
     return replace(tighter, notes=[*result.notes, note], _is_certified=True)
 
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-import numpy as np
-
 from constraints import Constraint
 from constraints.rules import Ints, Rules
 from seriation.choice.choosing import chosen_order, weigh_evidence
@@ -20,17 +18,15 @@ from seriation.model.similarity import Similarity, two_sum_unit
 from seriation.results.ordering import Ordering
 from seriation.results.task import Task
 from seriation.rounding import Rounder
-from seriation.shapes.columns import prefer_reverse
+from seriation.shapes.columns import turned_by_columns
 
 
 def solve_task(task: Task, constraints: list[Constraint], start: Ints | None, run: Run) -> Ordering:
     problem = task.data
     rounder = two_sum_rounder(problem.similarity, Rules.compile(constraints, problem.labels), problem.labels, run)
     found, form = find_order(task, rounder, start), task.form
-    is_free = form.columns and rounder.rules.is_symmetric.all()
-    if is_free and prefer_reverse(problem.data, found.positions, form.is_ring, form.columns):
-        middle = np.pi if form.is_ring else found.coordinate.mean()
-        found = found._replace(positions=problem.n + 1 - found.positions, coordinate=2 * middle - found.coordinate)
+    if form.columns and rounder.rules.is_symmetric.all():
+        found = turned_by_columns(problem.data, found, form.is_ring, rounder.rules, form.columns)
     return Ordering._of(task, rounder.rules, found, run)
 
 

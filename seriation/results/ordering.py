@@ -167,9 +167,13 @@ class Ordering(Result):
         }
 
     def _fit(self) -> str:
-        if self._minimised and not self._is_certified:
-            name, value = self._minimised
-            return f"{name.replace('two_sum', '2-SUM').replace('_', ' ')} {_figure(value, np.round)}"
+        if self._minimised is None:
+            return self._fit_of_line()
+        name, value = self._minimised
+        own = f"{name.replace('two_sum', '2-SUM').replace('_', ' ')} {_figure(value, np.round)}"
+        return f"{own}; as a line, {self._fit_of_line()}" if self._is_certified else own
+
+    def _fit_of_line(self) -> str:
         bound = "proven optimal" if self.gap == 0 else f"no order is below {_figure(self.lower_bound, np.floor)}"
         bound = bound if self._has_telling_bound else "--certify, or certify(), proves how near the least that is"
         return f"2-SUM {_figure(self.two_sum, np.round)} ({bound})"

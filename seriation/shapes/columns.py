@@ -9,8 +9,11 @@ from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from seriation.core.run import Run
 from seriation.errors import counted, listing
 from seriation.io.matrix import Matrix
+from seriation.methods.base import Solution
 from seriation.refine.nearest import nearest_order
 from seriation.rounding import Rounder
+
+_CUTS_TRIED = 500
 
 
 def column_places(table: Matrix, positions: Ints, is_ring: bool) -> Floats:
@@ -26,11 +29,28 @@ def column_places(table: Matrix, positions: Ints, is_ring: bool) -> Floats:
     return np.where(mass > 0, mean.round(9), np.inf)
 
 
-def prefer_reverse(table: Matrix, positions: Ints, is_ring: bool, rules: Rules) -> bool:
-    """Whether the columns come nearer to keeping their rules with the rows the other way round."""
-    places = (column_places(table, rows, is_ring) for rows in (positions, len(positions) + 1 - positions))
-    forward, backward = (rules.missed_by(positions_of(order_of(wish))) for wish in places)
-    return backward < forward
+def turned_by_columns(table: Matrix, found: Solution, is_ring: bool, on_rows: Rules, rules: Rules) -> Solution:
+    """The rows the way round, and for a ring from the cut, in which the columns come nearest to keeping their rules."""
+    n, best = len(found.positions), found
+    places = column_places(table, found.positions, is_ring)
+    is_filled = np.isfinite(places)
+    places, least = np.where(is_filled, places, 0), (np.inf, np.inf)
+    for cut in sorted(range(0, n, 1 + n // _CUTS_TRIED), key=lambda cut: min(cut, n - cut)) if is_ring else [0]:
+        for way in (1, -1):
+
+            def turned(values: Floats, middle: float, cut: int = cut, way: int = way) -> Floats:
+                return (
+                    way * (values - 2 * np.pi * cut / n) % (2 * np.pi) if is_ring else middle + way * (values - middle)
+                )
+
+            missed = rules.missed_by(positions_of(order_of(np.where(is_filled, turned(places, 0), np.inf))))
+            positions = (found.positions - 1 - cut) % n + 1 if way > 0 else n - (found.positions - 1 - cut) % n
+            if missed < least and on_rows.broken_weight(positions) <= on_rows.broken_weight(found.positions):
+                coordinate = (
+                    turned(found.coordinate, found.coordinate.mean()) if (cut, way) != (0, 1) else found.coordinate
+                )
+                best, least = found._replace(positions=positions, coordinate=coordinate), missed
+    return best
 
 
 def column_indices(table: Matrix, positions: Ints, is_ring: bool, rules: Rules | None, run: Run) -> Ints:

@@ -7,7 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from constraints.rules import Floats, Ints, Rules
+from seriation.bounds.elementary import neighbour_bound
 from seriation.choice.rings import RingModel, best_ring
 from seriation.core import limits
 from seriation.core.choices import LINKAGES, SHAPES
@@ -21,10 +24,11 @@ from seriation.model.losses import LOSSES
 from seriation.model.losses.path import Path
 from seriation.model.problem import Problem
 from seriation.model.similarity import two_sum_unit
+from seriation.refine.nearest import nearest_order
 from seriation.rounding import Rounder
 from seriation.shapes.leaves import leaf_order
 from seriation.shapes.path import short_path
-from seriation.shapes.ring import angle_gaps, cut_open, refined_ring
+from seriation.shapes.ring import angle_gaps, cut_open, refined_ring, ring_by_ring
 from seriation.shapes.tree import Tree
 from seriation.spectral.angles import drawn_angles, spectral_ring
 
@@ -91,8 +95,10 @@ class Form:
         with run.quietly(), run.hastily():
             if self.tree and loss != "path":
                 outline = line(loss, rounder)
-            elif len(rounder.rules) and not (self.is_ring or self.tree):
-                outline = line("squared", rounder)
+            elif self.tree:
+                # The leaf order needs no start, and an eigenvector would take longer than it does.
+                unordered = np.arange(1, problem.n + 1)
+                outline = Solution(unordered, 0.0 * unordered, neighbour_bound(similarity), [])
             else:
                 outline = solve_in_pieces(similarity, rounder.unconstrained(), sort_fiedler_vector)
         began, path, basis = time.perf_counter(), None, problem.basis
@@ -103,10 +109,16 @@ class Form:
             judged = path or (None if loss == "auto" else LOSSES[loss](similarity))
             positions = leaf_order(self.tree, judged, outline.positions, rounder, similarity, problem.labels)
             model = "the tree, flipped " + (f"for the {loss} loss on {basis}" if judged else f"towards {outline.model}")
-            found = Solution(positions, along(positions, outline.coordinate), 0, [], model)
+            found = Solution(positions, 1.0 * positions if path else along(positions, outline.coordinate), 0, [], model)
         elif path:
-            starts = [spectral_ring(similarity, run) if self.is_ring else outline.positions]
-            positions = short_path(path, rounder, starts if start is None else [*starts, start])
+
+            def more_starts() -> list[Ints]:
+                with run.quietly(), run.hastily():
+                    return [line("squared", rounder).positions, *([] if start is None else [start])]
+
+            positions = short_path(
+                path, rounder, spectral_ring(similarity, run) if self.is_ring else outline.positions, more_starts
+            )
             coordinate = (
                 drawn_angles(similarity, positions, run) if self.is_ring else along(positions, outline.coordinate)
             )
@@ -128,7 +140,9 @@ class Form:
         self.ring = self.ring or RingModel(problem.basis, spectral_ring(similarity, run), similarity)
         name, positions, local, tour = self.ring
         if tour is not None:
-            positions = short_path(tour, rounder, [positions])
+            positions = short_path(tour, rounder, positions)
+        elif local.components.any():
+            positions = nearest_order(ring_by_ring(local, positions, rounder), rounder, two_sum_unit(similarity))
         elif options["method"] == "spectral":
             opened = cut_open(positions, angle_gaps(local, positions, run), rounder.rules)
             positions = rounder.judged_by(local.ring_sum).round(opened).positions

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from constraints.rules import Floats, Ints, Rules, order_of
+from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from seriation.core.run import Run
-from seriation.model.similarity import Similarity, two_sum_unit
+from seriation.model.similarity import Similarity, members_by_label, two_sum_unit
 from seriation.rounding import Rounder
 from seriation.spectral.angles import drawn_angles
 from seriation.spectral.fiedler import with_input_order
@@ -61,6 +61,17 @@ def refined_ring(local: Similarity, positions: Ints, rounder: Rounder, unit: flo
     return (
         again if rounder.rules.broken_weight(again) <= rounder.rules.broken_weight(best.positions) else best.positions
     )
+
+
+def ring_by_ring(local: Similarity, positions: Ints, rounder: Rounder) -> Ints:
+    """Each connected set as a ring of its own, the largest first. On one circle, each would be folded flat."""
+    wish, placed = np.zeros(local.n, dtype=np.int64), 0
+    for items in sorted(members_by_label(local.components), key=len, reverse=True):
+        own = positions_of(order_of(positions[items]))
+        if len(items) > 3:
+            own = cut_open(own, angle_gaps(local.subset(items), own, rounder.run), rounder.rules.among(items))
+        wish[items], placed = placed + own, placed + len(items)
+    return wish
 
 
 def aligned(positions: Ints, reference: Ints) -> Floats:

@@ -21,13 +21,15 @@ _YEAR_LAST = re.compile(r"(?<![\d.-])(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?![\d.-
 _DAY_MONTH = re.compile(rf"(?<!\d)(\d\d?)(?:st|nd|rd|th)?\W+{_MONTH}\W+(\d{{4}}|\d\d)(?![\d:])")
 _MONTH_DAY = re.compile(rf"\b{_MONTH}\W+(\d\d?)(?:st|nd|rd|th)?\W+(\d{{4}})")
 _PACKED = re.compile(r"((?:18|19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+_CLOCK = re.compile(r"(?<![\d:+-])([012]?\d):([0-5]\d)(?::([0-5]\d))?\s*([ap]m)?")
+_YEAR_MONTH = re.compile(r"(\d{4})-(0[1-9]|1[0-2])")
 _DAY = 86_400
 _SPREADSHEET_1970 = 25_569
 
 
 def looks_like_date(text: str, is_called_one: bool) -> bool:
     """Bare numbers pass for dates only under a heading that says so."""
-    if is_called_one and re.fullmatch(r"\d{4}|[2-5]\d{4}|\d{8}|\d{9,10}(\.\d*)?", text):
+    if is_called_one and re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])|\d{4}|[2-5]\d{4}|\d{8}|\d{9,10}(\.\d*)?", text):
         return True
     return any(form.search(text.lower()) for form in (_YEAR_FIRST, _YEAR_LAST, _DAY_MONTH, _MONTH_DAY))
 
@@ -51,7 +53,7 @@ class Calendar:
         return float(np.nanmax(either[0]) - np.nanmin(either[1])) if np.isfinite(days).any() else 0.0
 
     def days(self) -> Floats:
-        """Days since 1970, or NaN where a cell is blank. A number that is no date counts days, as in a spreadsheet."""
+        """Days since 1970, with any time of day, or NaN for a blank. A number counts days, as in a spreadsheet."""
         codes, texts = factorized(self.cells)
         given = [k for k, text in enumerate(texts) if text not in BLANKS and text.lower() not in {*UNKNOWN, "nat"}]
         written = [texts[k] for k in given]
@@ -76,11 +78,11 @@ class Calendar:
 
 
 def day_in_words(day: float) -> str:
-    return str(np.datetime64(int(day), "D"))
+    return str(np.datetime64(int(day // 1), "D"))
 
 
 def _as_days(dates: pd.DatetimeIndex) -> Floats:
-    return np.floor(((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy(float))
+    return ((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy(float)
 
 
 def _days(text: str, is_day_first: int) -> float:
@@ -92,18 +94,27 @@ def _days(text: str, is_day_first: int) -> float:
         year, month, day = found[3], str(_MONTHS.index(found[2]) + 1), found[1]
     elif found := _MONTH_DAY.search(text):
         year, month, day = found[3], str(_MONTHS.index(found[1]) + 1), found[2]
+    elif found := _YEAR_MONTH.fullmatch(text):
+        year, month, day = found[1], found[2], "15"
     elif found := _PACKED.fullmatch(text):
         year, month, day = found.groups()
     elif re.fullmatch(r"(1[89]|20)\d\d", text):
         year, month, day = text, "7", "1"
     elif re.fullmatch(r"\d{1,10}(\.\d*)?", text):
-        return (
-            float(text) // _DAY if float(text) > 1e8 else float(text) - _SPREADSHEET_1970 * (2e4 <= float(text) < 6e4)
-        )
+        return float(text) / _DAY if float(text) > 1e8 else float(text) - _SPREADSHEET_1970 * (2e4 <= float(text) < 6e4)
     else:
         return np.nan
     full_year = int(year) + (0 if len(year) > 2 else 2000 if int(year) < 69 else 1900)
     try:
-        return float(np.datetime64(f"{full_year:04}-{int(month):02}-{int(day):02}").astype(np.int64))
+        return float(np.datetime64(f"{full_year:04}-{int(month):02}-{int(day):02}").astype(np.int64)) + _part_of_day(
+            text
+        )
     except ValueError:
         return np.nan
+
+
+def _part_of_day(text: str) -> float:
+    if not (clock := _CLOCK.search(text)):
+        return 0.0
+    hours = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
+    return (3_600 * hours + 60 * int(clock[2]) + int(clock[3] or 0)) / _DAY

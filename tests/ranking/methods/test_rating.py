@@ -10,7 +10,9 @@ import ranking
 from ranking.cli import main
 from ranking.model.schedule import Schedule
 from ranking.strengths.filtering import Settings, _between, follow
+from ranking.strengths.smoothing import smoothed
 from seriation import InputError, SeriationWarning, datasets
+from seriation.core.run import Run
 
 
 def league(seed=0, size=3_000, teams=12, home=3.0, is_steady=False):
@@ -44,7 +46,7 @@ def test_the_filter_gives_the_exact_likelihood_against_fresh_opponents():
     rng, size = np.random.default_rng(0), 30
     day, lead, ones = np.cumsum(rng.integers(1, 90, size)).astype(float), rng.normal(size=size), np.ones(size)
     games = Schedule(np.zeros(size, int), np.arange(1, size + 1), ones, lead, 0 * ones, day, ones, np.arange(size + 1))
-    found = follow(games, Settings(0.4, 300.0, 0.7, 0.0, 0.0), np.zeros((size + 2, 3)), np.zeros((0, 5)))
+    found = follow(games, Settings(0.4, 300.0, 0.7, 0.0, 0.0), np.zeros((size + 2, 3)), np.zeros((0, 3)))
     covariance = 0.4 * np.exp(-np.abs(day[:, None] - day) / 300) + (0.4 + 0.7) * np.eye(size)
     assert found == pytest.approx(stats.multivariate_normal(cov=covariance).logpdf(lead) + size / 2 * np.log(2 * np.pi))
 
@@ -164,3 +166,47 @@ def test_the_command_predicts_a_file(tmp_path, capsys):
     assert main([*arguments, "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["predictions"]["win"][0] == pytest.approx(expected["win"][0])
     assert main([*arguments, "--output", str(fixtures)]) == 2
+
+
+def test_the_smoother_is_gaussian_process_regression():
+    rng, size, n = np.random.default_rng(0), 60, 5
+    a, day, lead, ones = (
+        rng.integers(n, size=size),
+        np.sort(rng.integers(40, size=size)) * 9.0,
+        rng.normal(size=size),
+        np.ones(size),
+    )
+    b = (a + rng.integers(1, n, size=size)) % n
+    games = Schedule(a, b, ones, lead, 0 * ones, day, ones, np.arange(size + 1))
+    item, when, strength, _ = smoothed(games, Settings(0.4, 100.0, 0.7, 1e-7, 0.0), n, Run())
+    sides = np.eye(n + 1)[a] - np.eye(n + 1)[b]
+    between = 0.4 * np.exp(-np.abs(day[:, None] - day) / 100) * (sides @ sides.T) + 0.7 * np.eye(size)
+    across = 0.4 * np.exp(-np.abs(when[:, None] - day) / 100) * sides[:, item].T
+    assert strength == pytest.approx(across @ np.linalg.solve(between, lead), abs=1e-4)
+
+
+def test_the_time_of_day_counts():
+    times = pd.date_range("2024-05-01 01:00", periods=100, freq="10min")
+    for written in (times, times.strftime("%b %d, %Y %I:%M %p")):
+        games = pd.DataFrame({"date": written, "winner": [*"a" * 60, *"b" * 40], "loser": [*"b" * 60, *"a" * 40]})
+        assert ranking.rank(games, method="rating").order == ["b", "a"]
+
+
+def test_margins_that_are_noise_are_left_out():
+    games, _ = league()
+    lead = np.sign(games["home_score"] - 80) * np.ceil(np.random.default_rng(0).lognormal(1, 1.5, len(games)))
+    noisy = ranking.rank(games.assign(home_score=9_000 + lead, away_score=9_000), method="rating")
+    assert noisy.strength.tolist() == pytest.approx(
+        ranking.rank(without_margins(games), method="rating").strength.tolist(), abs=0.05
+    )
+    assert any("margins were left out" in note for note in noisy.notes)
+
+
+def test_one_mistyped_score_does_little_and_a_mistyped_year_is_pointed_out():
+    games, _ = league(size=300)
+    right = ranking.rank(games, method="rating").strength
+    games.loc[290, "away_score"] = 8_000
+    assert ranking.rank(games, method="rating").strength.corr(right) > 0.95
+    games.loc[290, "date"] = pd.Timestamp("2202-01-01")
+    with pytest.warns(SeriationWarning, match="2202-01-01.*mistyped"):
+        ranking.rank(games, method="rating")

@@ -46,7 +46,7 @@ def orders_of(linkage):
 
 @pytest.mark.parametrize("shape", ["line", "ring"])
 def test_short_paths_are_the_shortest_under_every_kind_of_constraint(shape):
-    rng, every, misses = np.random.default_rng(0), np.array(list(permutations(range(7)))), 0
+    rng, every = np.random.default_rng(0), np.array(list(permutations(range(7))))
     for seed in range(25):
         distance, known = squareform(pdist(points(seed, 7))), kept_by(rng.permutation(7).tolist(), rng, seed % 4)
         lengths = (
@@ -56,8 +56,7 @@ def test_short_paths_are_the_shortest_under_every_kind_of_constraint(shape):
         result = seriate(distance, known, kind="distance", loss="path", shape=shape)
         assert not violated(known, result.order)
         assert result.to_dict()["path_length"] == pytest.approx(lengths[(every == result.order).all(axis=1)][0])
-        misses += result.to_dict()["path_length"] > best + 1e-9
-    assert misses <= 2
+        assert result.to_dict()["path_length"] == pytest.approx(best)
 
 
 def test_a_shuffled_grid_is_walked_in_unit_steps():
@@ -172,3 +171,8 @@ def test_the_command_takes_a_tree(capsys):
     assert main(["--example", "psych24", "--tree", "average", "--loss", "path", "--json"]) == 0
     printed = capsys.readouterr()
     assert '"linkage"' in printed.out and "path length" in printed.err
+
+
+def test_constraints_that_the_free_path_keeps_change_nothing():
+    free = seriate(table := points(2, 100), loss="path").order
+    assert seriate(table, [At(free[k], k + 1) for k in range(5, 100, 10)], loss="path").order == free

@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 
 import seriation
-from constraints import ContradictionError, UnknownItemError, violated
+from constraints import Chain, ContradictionError, UnknownItemError, violated
 from seriation import InputError, SeriationWarning, seriate
 from seriation.cli import main
 
@@ -100,3 +100,20 @@ def test_bad_column_constraints_are_refused(tmp_path, capsys):
     (known := tmp_path / "types.txt").write_text("ring before pin\n")
     assert main([str(data), "--column-constraints", str(known)]) == 0
     assert [line.split(",")[1] for line in capsys.readouterr().out.split()[1:]] == ["z", "y", "x"]
+
+
+def test_column_constraints_turn_and_cut_a_ring():
+    data, rank = seasons(80)
+    for columns in (list(range(40)), list(range(39, -1, -1))):
+        result = seriate(data, shape="ring", column_constraints=[Chain(*columns)])
+        assert (
+            abs(np.corrcoef(result.position, (rank + 1) % 80)[0, 1]) > 0.85 and agreement(result.position, rank) > 0.99
+        )
+        assert result.apply(data).argmax(axis=1)[[10, 40, 70]] == pytest.approx([5, 20, 35], abs=3)
+
+
+def test_unconnected_rings_each_stay_a_ring():
+    cycles = [np.roll(np.eye(n), 1, axis=0) + np.roll(np.eye(n), -1, axis=0) for n in (10, 12)]
+    order = seriate(sparse.block_diag([cycles[0], [[0]], cycles[1]]), "15 first", shape="ring").indices
+    assert order[0] == 15 and order[-1] == 10
+    assert set(np.abs(np.diff(order[:12]))) <= {1, 11} and set(np.abs(np.diff(order[12:22]))) <= {1, 9}
