@@ -18,7 +18,7 @@ from constraints.rules import Rules
 from seriation.cli.arguments import hints_of, parser_of
 from seriation.cli.command import Command
 from seriation.cli.knowing import known_constraints
-from seriation.errors import InputError
+from seriation.errors import InputError, counted
 from seriation.explore.scene import Line, Origin, Scene
 from seriation.explore.server import serve
 from seriation.explore.session import Session
@@ -58,25 +58,33 @@ class _Opener:
             words = shlex.split(origin.flags)
         except ValueError as error:
             _refuse(str(error).lower())
-        allowed = {*_SOLVING, *(field.name for field in fields(Hints))}
+        allowed = {*_SOLVING, "known", "known_reverse", "phases", "soft", *(field.name for field in fields(Hints))}
         for flag in (word.partition("=")[0] for word in words if re.match(r"-[^\d]", word)):
             if flag.removeprefix("--").removeprefix("no-").replace("-", "_") not in allowed:
                 _refuse(f"{flag} is no option of reading or solving")
         args = self._parser.parse_args(["data", *words])
         if origin.path is self.first_file and "column_constraints" in args:
-            args.column_constraints, args.soft = self._args.column_constraints, self._args.soft
+            args.column_constraints = self._args.column_constraints
+            args.soft |= self._args.soft and bool(args.column_constraints)
         return args
 
     def opened(self, origin: Origin, lines: tuple[Line, ...]) -> Scene:
         command, scene = self._command, Scene(origin, lines=lines)
         try:
             args = self._arguments(origin)
-            data, labels, _ = command.read(args, origin.path, hints_of(args))
+            data, labels, known = command.read(args, origin.path, hints_of(args))
+            if vars(args).get("known"):
+                origin, lines = (
+                    origin._replace(flags=self.flags(args, _hints_after_known(args))),
+                    (*lines, *map(Line, known)),
+                )
             summary, account, _ = command.describe(args, data)
             origin = origin._replace(
                 columns=tuple(account.columns), summary=f"Format: {account.format}. Read {summary}."
             )
             scene = Scene(origin, lines=_fitting(lines, labels))
+            if lost := sum(line.is_on for line in lines) - len(scene.constraints):
+                scene = replace(scene, remark=f"Switched off {counted(lost, 'line')}, for naming items that are gone.")
             options = {"method": args.method, "seed": args.seed, "time_limit": args.time_limit, "progress": False}
             try:
                 return replace(scene, result=command.solve(args, data, scene.constraints, **options), is_fresh=True)
@@ -88,9 +96,15 @@ class _Opener:
                 scene, origin=origin._replace(columns=origin.columns or _bare_columns(origin)), error=str(error)
             )
 
-    def with_roles(self, origin: Origin, roles: list[str]) -> Origin:
-        """The flags that give the columns these roles, in place of any that gave them others."""
+    def corrected(self, origin: Origin, roles: list[str] | None) -> Origin:
+        """Check the flags, and make them give the columns these roles in place of any others."""
         args, headings = self._arguments(origin), [heading for heading, _, _ in origin.columns]
+        if roles is None:
+            return origin
+        # A column whose role was only taken away would be detected again.
+        roles = [
+            "ignored" if new == _UNUSED != old else new for new, (_, old, _) in zip(roles, origin.columns, strict=True)
+        ]
         named: dict[str, list[str]] = {}
         for k, (heading, role) in enumerate(zip(headings, roles, strict=True)):
             is_usable = heading and headings.count(heading) == 1 and not re.search(r"[,=:]|\.\.", heading)
@@ -107,14 +121,26 @@ class _Opener:
         columns = tuple((heading, role, cells) for (heading, _, cells), role in zip(origin.columns, roles, strict=True))
         return origin._replace(flags=self.flags(args, hints), columns=columns)
 
-    def command_line(self, origin: Origin) -> str:
+    def command_line(self, origin: Origin, is_constrained: bool) -> str:
         is_first, name = origin.path is self.first_file, shlex.quote(origin.path.name)
         source = f"--example {self._args.example}" if is_first and self._args.example else name
         others = [
             f"--column-constraints {shlex.quote(path)}" for path in vars(self._args).get("column_constraints", ())
         ]
-        words = [self._command.name, source, origin.flags, *others * is_first, "--constraints constraints.txt"]
+        words = [
+            self._command.name,
+            source,
+            origin.flags,
+            *others * is_first,
+            "--constraints constraints.txt" * is_constrained,
+        ]
         return " ".join(filter(None, words))
+
+
+def _hints_after_known(args: argparse.Namespace) -> dict[str, Any]:
+    """Once a column has become lines of constraints, it need only be left out."""
+    hints, known = hints_of(args), [name for names in vars(args).get("known", ()) for name in names]
+    return hints | {"ignore": [*hints.get("ignore", ()), *known]}
 
 
 def _fitting(lines: tuple[Line, ...], labels: Any) -> tuple[Line, ...]:
@@ -148,8 +174,7 @@ def explore(command: Command, args: argparse.Namespace, path: Any) -> None:
         source = Source(path, Hints())
         opener.first_file = Upload(os.path.basename(path) if args.example else os.fspath(path), source.content)
         lines = tuple(map(Line, known_constraints(args, command.read(args, opener.first_file, hints)))) if knows else ()
-        ignored = [*hints.get("ignore", ()), *(name for names in vars(args).get("known", ()) for name in names)]
-        session.open(Origin(opener.first_file, opener.flags(args, hints | {"ignore": ignored})), lines)
+        session.open(Origin(opener.first_file, opener.flags(args, _hints_after_known(args))), lines)
 
     def announce(address: str) -> None:
         print(address, flush=True)

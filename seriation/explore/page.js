@@ -174,7 +174,7 @@ class Grid {
     // On a narrow screen, the columns beside the labels give way to the data.
     let left = 0;
     const fields = this.fields.filter(
-      (field, k) => (k < 3 || left + field.width < 0.62 * outerWidth) && (left += field.width),
+      (field, k) => (k < 3 || left + field.width < Math.max(0.48 * outerWidth, 230)) && (left += field.width),
     );
     const size = (this.size = Math.min(this.size, TALLEST_SPACER / n));
     [this.left, this.width, this.height] = [left, Math.max(1, outerWidth - left), Math.max(1, outerHeight - top)];
@@ -214,15 +214,16 @@ class Grid {
 
   drawRows(cellsAt) {
     const [{ labels }, { scrollTop }, { current, carried }] = [this.scene, this.element, this];
-    const [places, height] = this.inSight(scrollTop, this.height, this.size, labels.length);
+    const [firsts, height] = this.inSight(scrollTop, this.height, this.size, labels.length);
     this.rows.replaceChildren(
-      ...places.map((place) => {
+      ...firsts.map((first) => {
+        const place = this.named(first);
         const aria = {
           "aria-selected": this.chosen.has(place),
           "aria-posinset": place + 1,
           "aria-setsize": labels.length,
         };
-        const style = px({ top: place * this.size - scrollTop, height });
+        const style = px({ top: first * this.size - scrollTop, height });
         const row = h("div.row", { id: `${this.name}-${place}`, role: "option", ...aria, style }, cellsAt(place));
         const isTarget = carried !== null && place === current;
         const marks = { current: place === current, carried: place === carried, found: this.isFound(labels[place]) };
@@ -346,9 +347,20 @@ class Grid {
     if (isMeant && isMoved) this.onMove(items);
   }
 
-  placeAt(event) {
+  /** Zoomed out, one label stands for several rows. This is the row that it names. */
+  named(place) {
+    const step = Math.ceil(SMALLEST_LABEL / this.size);
+    const first = place - (place % step);
+    return this.current >= first && this.current < first + step ? this.current : first;
+  }
+
+  rowAt(event) {
     const down = event.clientY - this.rows.getBoundingClientRect().top + this.element.scrollTop;
     return clamp(Math.floor(down / this.size), 0, this.scene.items.length - 1);
+  }
+
+  placeAt(event) {
+    return this.named(this.rowAt(event));
   }
 
   press(event) {
@@ -356,7 +368,9 @@ class Grid {
     event.preventDefault();
     this.element.focus({ preventScroll: true });
     const [place, isAdding] = [this.placeAt(event), event.ctrlKey || event.metaKey];
-    if (!isAdding && !event.shiftKey && this.carried === null) this.chosen = new Set([place]);
+    if (!isAdding && !event.shiftKey) this.chosen.clear();
+    if (isAdding && !this.chosen.size && this.isClicked && place !== this.current) this.chosen.add(this.current);
+    this.isClicked = true;
     this.rows.setPointerCapture(event.pointerId);
     this.goTo(place, event.shiftKey);
     if (isAdding) this.toggle();
@@ -381,7 +395,7 @@ class Grid {
 
   describe(event) {
     const along = event.clientX - this.canvas.getBoundingClientRect().left;
-    const [row, column] = [this.placeAt(event), Math.floor((along + this.element.scrollLeft) / this.across)];
+    const [row, column] = [this.rowAt(event), Math.floor((along + this.element.scrollLeft) / this.across)];
     clearTimeout(this.asking);
     if (along < 0 || column >= this.columns.length) return void (this.readout.textContent = `${this.scene.legend}.`);
     this.asking = setTimeout(async () => {
@@ -399,7 +413,7 @@ const KEYS = [
   ["G", "keep the chosen rows together"],
   ["+, −, 0", "zoom in, out, or to fit"],
   ["/ and C", "find an item, and type a constraint"],
-  ["Ctrl+Z or U", "undo"],
+  ["Ctrl+Z or U", "undo; with Shift, Ctrl+Z redoes"],
 ];
 const SAVED = { order: "Order", constraints: "Constraints", result: "JSON", report: "Report" };
 
@@ -416,10 +430,11 @@ class Page {
     const opening = (text) => button(text, () => this.picker.click(), { hidden: !upload });
     this.title = h("h1");
     this.undo = button("Undo", () => this.send({ action: "undo" }));
+    this.redo = button("Redo", () => this.send({ action: "redo" }));
     this.error = h("p.error", { role: "alert", hidden: true });
     this.welcome = h("div.welcome.stack", { hidden: true }, "Drop a file of data here.", opening("Choose a file…"));
     this.body = h("div.body", { hidden: true }, (this.work = this.workArea()), this.sideArea());
-    const top = h("div.bar", {}, this.title, opening("Open…"), this.undo);
+    const top = h("div.bar", {}, this.title, opening("Open…"), this.undo, this.redo);
     this.element = h(
       "div.seriation-page",
       {},
@@ -483,7 +498,7 @@ class Page {
     [this.lines, this.questions, this.warnings, this.notes] = [
       h("ul.lines"),
       h("ul.questions"),
-      h("div.stack"),
+      h("div.stack.warnings"),
       h("ul.stack"),
     ];
     [this.hint, this.doubt, this.readAs, this.command, this.roles] = [
@@ -597,11 +612,11 @@ class Page {
     Object.assign(this.error, { textContent: text, hidden: !text });
   }
 
-  show({ version, busy, canUndo, roles, scene }) {
+  show({ version, busy, canUndo, canRedo, roles, scene }) {
     if (version < this.version) return;
     this.version = version;
-    [this.busy.hidden, this.undo.disabled] = [!busy, !canUndo];
-    this.activity.textContent = busy ? `${busy.activity}…` : "";
+    [this.busy.hidden, this.undo.disabled, this.redo.disabled] = [!busy, !canUndo, !canRedo];
+    this.activity.textContent = busy ? `Working (${busy.activity})` : "";
     if (busy?.share == null) this.progress.removeAttribute("value");
     else this.progress.value = busy.share;
     if (scene) this.showScene(scene, roles);
@@ -622,6 +637,7 @@ class Page {
     this.warnings.replaceChildren(...(scene.warnings ?? []).map((text) => h("p.warning", {}, text)));
     this.warnings.hidden = !scene.warnings?.length;
     if (reading && isNewReading) this.showReading(reading, roles);
+    if (isNewReading) this.search.value = this.found.textContent = this.grid.query = "";
     if (scene.error && !isSolved) this.reading.open = true;
     if (!isSolved) return;
     this.grid.show({ ...scene, summaryOfFile: JSON.stringify(reading) });
@@ -705,7 +721,11 @@ class Page {
     const isTyping = event.target.matches("input[type=text], input[type=search], select");
     let action;
     if (event.ctrlKey || event.metaKey || event.altKey)
-      action = key === "z" && !event.altKey && !(isTyping && event.target.value) && (() => this.undo.click());
+      action =
+        key === "z" &&
+        !event.altKey &&
+        !(isTyping && event.target.value) &&
+        (() => (event.shiftKey ? this.redo : this.undo).click());
     else if (isTyping) action = key === "Escape" && (() => grid.element.focus());
     else if (event.target === grid.element) action = this.gridActions(event.shiftKey)[key];
     if (!action) return;

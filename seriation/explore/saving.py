@@ -1,9 +1,14 @@
-"""The files that the page offers."""
+"""The files that the page offers, and takes back."""
 
 from __future__ import annotations
 
+import json
+from contextlib import suppress
+
+from constraints import parse
 from seriation.errors import InputError
-from seriation.explore.scene import Scene
+from seriation.explore.scene import OFF, Line, Scene
+from seriation.io.formats.source import Upload
 from seriation.io.writing import json_text, table_bytes
 
 
@@ -19,3 +24,16 @@ def saved_file(scene: Scene, what: str) -> tuple[str, bytes]:
     if what == "report":
         return "report.html", result._report(stability).html().encode()
     return "result.json", json_text(result._dict_with(stability)).encode()
+
+
+def saved_lines(file: Upload) -> list[Line]:
+    """Those of saved constraint text or a saved result. Any other file has none."""
+    with suppress(ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        text = file.content.decode("utf-8-sig")
+        rows = json.loads(text)["constraints"] if '"format_version"' in text[:100] else text.splitlines()
+        return [
+            Line(constraint._with(source=None), not row.startswith(OFF))
+            for row in rows
+            for constraint in parse(row.removeprefix(OFF))
+        ]
+    return []

@@ -11,7 +11,9 @@ import pandas as pd
 from constraints import Constraint
 from seriation.core.notes import Caution
 from seriation.errors import listing
+from seriation.model.similarity import spread
 
+OFF = "# off: "
 _MOST_LINES = 300
 _MOST_EXTRAS = 6
 
@@ -42,6 +44,7 @@ class Scene:
     lines: tuple[Line, ...] = ()
     change: Any = None
     stability: Any = None
+    remark: str = ""
     error: str = ""
     conflict: list[Constraint] = field(default_factory=list)
     is_fresh: bool = False
@@ -51,7 +54,7 @@ class Scene:
         return [line.constraint for line in self.lines if line.is_on]
 
     def constraint_text(self) -> str:
-        return "".join(f"{'' if is_on else '# '}{constraint}\n" for constraint, is_on in self.lines)
+        return "".join(f"{'' if is_on else OFF}{constraint}\n" for constraint, is_on in self.lines) or "# None yet.\n"
 
     @cached_property
     def cells(self) -> Any:
@@ -103,9 +106,16 @@ class Scene:
 
     def _moves(self) -> dict[str, Any]:
         if self.change is None:
-            return {}
-        moved, (name, value) = self.change.moved, self.result._loss
-        shifts = [0] * len(self.result.order)
+            return {"change": self.remark}
+        moved, (name, value), n = self.change.moved, self.result._loss, len(self.result.order)
+        is_turned = n > 2 and self.cells.met is None and (moved["shift"] ** 2.0).sum() > 2 * spread(n)
+        if is_turned:
+            after = self.result.position
+            moved = pd.DataFrame({"before": n + 1 - moved["before"].reindex(after.index).fillna(after), "after": after})
+            moved = moved.astype(int)
+            moved["shift"] = moved["after"] - moved["before"]
+            moved = moved[moved["shift"] != 0].sort_values("shift", key=abs, ascending=False, kind="stable")
+        shifts = [0] * n
         for after, shift in zip(moved["after"].tolist(), moved["shift"].tolist(), strict=True):
             shifts[after - 1] = shift
         earlier, cost = value - self.change.cost, self.change.cost
@@ -114,6 +124,7 @@ class Scene:
         fit += f" ({abs(cost / earlier):.1%})" if fit and earlier else ""
         farthest = listing((f"{label} ({row.before} → {row.after})" for label, row in moved[:3].iterrows()), 3)
         who = f"{len(moved):,} moved, most of all {farthest}" if len(moved) else "Nothing moved"
+        who = f"The whole order turned round, since the data have no direction. Then: {who}" if is_turned else who
         return {"shifts": shifts, "change": f"{who}. {f'Cost in fit: {fit}' if fit else 'The fit is unchanged'}."}
 
     def _doubts(self) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from constraints import ConstraintError
 from seriation.core import limits
 from seriation.errors import InputError
 from seriation.explore.scene import Origin
@@ -69,9 +70,13 @@ def application(session: Session, flags: str, token: str, port: int) -> Callable
     async def upload(request: Request) -> Response:
         name = re.split(r"[/\\]", request.query_params.get("name", ""))[-1][:200] or "data"
         try:
-            session.open(Origin(Upload(name, await _body(request, limits.FILE_BYTES, "A file")), flags))
+            content = await _body(request, limits.FILE_BYTES, "A file")
         except InputError as error:
             return _reply({"refused": str(error)}, 413)
+        try:
+            await run_in_threadpool(session.drop, Origin(Upload(name, content), flags))
+        except ConstraintError as error:
+            return _reply({"refused": f"{name} holds constraints on other items. {error}"}, 400)
         return _reply(await run_in_threadpool(session.state))
 
     routes = [Route(f"/{token}/{path}", file) for path in _FILES]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import importlib
+import os
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +16,7 @@ from seriation.core.choices import SOFT_WEIGHT
 from seriation.core.notes import silenced
 from seriation.core.run import Cancelled, Watcher, logger, watching
 from seriation.errors import InputError
-from seriation.explore.saving import saved_file
+from seriation.explore.saving import saved_file, saved_lines
 from seriation.explore.scene import Line, Origin, Scene
 
 _PATIENCE_SECONDS = 0.25
@@ -30,9 +31,9 @@ class Opener(Protocol):
 
     def opened(self, origin: Origin, lines: tuple[Line, ...]) -> Scene: ...
 
-    def with_roles(self, origin: Origin, roles: list[str]) -> Origin: ...
+    def corrected(self, origin: Origin, roles: list[str] | None) -> Origin: ...
 
-    def command_line(self, origin: Origin) -> str: ...
+    def command_line(self, origin: Origin, is_constrained: bool) -> str: ...
 
 
 class _Job(NamedTuple):
@@ -48,6 +49,7 @@ class Session:
         lines = () if result is None else tuple(map(Line, result.constraints))
         self.scene, self._opener = Scene(result=result, lines=lines), opener
         self._history: list[Scene] = []
+        self._undone: list[Scene] = []
         self._job: _Job | None = None
         self._version, self._lock = 1, threading.RLock()
 
@@ -73,12 +75,16 @@ class Session:
             job, scene, opener = self._job, self._latest, self._opener
             state: dict[str, Any] = {}
             state |= {"version": self._version, "canUndo": bool(self._history or job), "roles": opener and opener.roles}
+            state["canRedo"] = bool(self._undone) and not job
             state["busy"] = job and {"activity": job.watcher.activity, "share": job.watcher.share}
         if known_version == state["version"]:
             return state
         reading = None
         if opener and (origin := scene.origin):
-            reading = origin._asdict() | {"path": origin.path.name, "command": opener.command_line(origin)}
+            reading = origin._asdict() | {
+                "path": origin.path.name,
+                "command": opener.command_line(origin, bool(scene.constraints)),
+            }
         return state | {"scene": scene.described | {"reading": reading}}
 
     @property
@@ -105,7 +111,11 @@ class Session:
         elif action == "cancel" or (action == "undo" and self._job):
             self.cancel()
         elif action == "undo" and self._history:
+            self._undone.append(self.scene)
             self.scene, self._version = self._history.pop(), self._version + 1
+        elif action == "redo" and self._undone and not self._job:
+            self._history.append(self.scene)
+            self.scene, self._version = self._undone.pop(), self._version + 1
         elif action in ("intervals", "afresh"):
             if self._job or scene.error:
                 raise InputError("First let the work finish, and settle what conflicts.")
@@ -115,14 +125,26 @@ class Session:
                 self._start(scene, "solving afresh", lambda: _afresh(scene))
         elif action == "read" and self._opener and (origin := scene.origin):
             origin = origin._replace(flags=str(message["flags"]))
-            self.open(self._opener.with_roles(origin, message["roles"]) if "roles" in message else origin, scene.lines)
-        elif action not in ("state", "undo"):
+            self.open(self._opener.corrected(origin, message.get("roles")), scene.lines)
+        elif action not in ("state", "undo", "redo"):
             raise KeyError(action)
 
     def open(self, origin: Origin, lines: tuple[Line, ...] = ()) -> None:
         opener = self._opener
         assert opener is not None
         self._start(Scene(origin, lines=lines), "reading", lambda: opener.opened(origin, lines))
+
+    def drop(self, origin: Origin) -> None:
+        """Saved work on the present items adds its lines. Anything else is data, and a new copy keeps the lines."""
+        with self._lock:
+            scene = self._latest
+            if scene.result is not None and (saved := saved_lines(origin.path)):
+                Rules.compile([line.constraint for line in saved], scene.result.position.index)
+                self._solve((*scene.lines, *(line for line in saved if line not in scene.lines)))
+            elif scene.origin and os.path.basename(scene.origin.path) == origin.path.name:
+                self.open(origin._replace(flags=scene.origin.flags), scene.lines)
+            else:
+                self.open(origin)
 
     def _solve(self, lines: tuple[Line, ...]) -> None:
         earlier = self._latest.result
@@ -162,9 +184,8 @@ class Session:
             scene = replace(job.pending, error=f"This failed with {error!r}. Please report it.")
         with self._lock:
             if self._job is job:
-                self._history = (
-                    [*self._history[-_MOST_UNDONE:], self.scene] if self.scene.origin or self.scene.result else []
-                )
+                is_first = not (self.scene.origin or self.scene.result)
+                self._history, self._undone = [] if is_first else [*self._history[-_MOST_UNDONE:], self.scene], []
                 self.scene, self._job, self._version = scene, None, self._version + 1
         job.is_done.set()
         # The first constraint would wait a second for this, and the user is still looking at the order.
@@ -175,7 +196,7 @@ class Session:
 def _constraints_in(message: dict[str, Any], result: Any) -> list[Constraint]:
     labels = result.position.index
     if "text" in message:
-        found = parse(message["text"])
+        found = [constraint._with(source=None) for constraint in parse(message["text"])]
     else:
         items = [labels[k].item() if hasattr(labels[k], "item") else labels[k] for k in message["items"]]
         kinds: dict[str, Callable[[], list[Constraint]]] = {

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -44,8 +43,9 @@ def known_from_columns(
         known.notes.append(Caution(f"{source} puts no item before another."))
     for constraint in found:
         phases_of = constraint.steps if isinstance(constraint, Chain) else (constraint.a, constraint.b)  # type: ignore[attr-defined]
-        # Each step of a soft chain gives way by itself.
-        parts = pairwise(phases_of) if soft else [phases_of]
+        # Each step of a soft chain gives way by itself. Longer strides keep one broken step from freeing all the rest.
+        strides = (2**power for power in range((len(phases_of) - 1).bit_length()))
+        parts = [p for k in strides for p in zip(phases_of, phases_of[k:], strict=False)] if soft else [phases_of]
         known += [Chain(*part, weight=SOFT_WEIGHT if soft else None, source=source) for part in parts]
     return known
 

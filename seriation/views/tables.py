@@ -39,7 +39,7 @@ def draw_bertin(view: Arranged, ax: Any) -> Any:
     outline = 0.6 if max(values.shape) <= 100 else 0.15
     ax.hlines(0.5 + np.arange(1, values.shape[1] + 1) * down, 0.5, n + 0.5, color="0.8", linewidth=0.4, zorder=0)
     ax.add_collection(PolyCollection(list(corners), facecolors=fill, edgecolors="black", linewidths=outline))
-    ax.set(xlim=(0.5, n + 0.5), ylim=(width + 0.6, 0.5), title="Each feature on its own scale; black is above its mean")
+    ax.set(xlim=(0.5, n + 0.5), ylim=(width + 0.6, 0.5), title="Black is above the row's mean")
     label_ticks(ax, "x", [view.data.row_labels[i] for i in view.rows])
     label_ticks(ax, "y", [view.data.column_labels[j] for j in view.columns])
     ax.spines[:].set_visible(False)
@@ -48,6 +48,8 @@ def draw_bertin(view: Arranged, ax: Any) -> Any:
 
 @lettered
 def draw_correspondence(view: Arranged, ax: Any) -> Any:
+    from matplotlib.ticker import MaxNLocator
+
     table = sparse.csr_array(view.data.values)
     if view.kind != "table" or table.min() < 0:
         raise InputError("A correspondence analysis needs a table of counts. For this result, use plots.matrix.")
@@ -63,7 +65,9 @@ def draw_correspondence(view: Arranged, ax: Any) -> Any:
     places = order_of(view.rows)[rows] + 1
     dots = ax.scatter(*items.T, size, places, cmap="viridis", label="items", rasterized=is_crowded, zorder=3)
     ax.scatter(*types.T, 22, marker="^", facecolors="none", edgecolors=VERMILION, label="types", zorder=2)
-    ax.figure.colorbar(dots, ax=ax, shrink=0.5, aspect=25, label="position in the order")
+    ax.figure.colorbar(
+        dots, ax=ax, shrink=0.5, aspect=25, label="position in the order", ticks=MaxNLocator(integer=True)
+    )
     ax.axhline(0, color=GREY, linewidth=0.5)
     ax.axvline(0, color=GREY, linewidth=0.5)
     ax.set(title="Correspondence analysis", aspect="equal", adjustable="datalim")
@@ -77,13 +81,16 @@ def draw_correspondence(view: Arranged, ax: Any) -> Any:
 
 
 def _name_points(ax: Any, points: Floats, names: list[tuple[Any, str]]) -> None:
-    """Each name that runs into no earlier one."""
+    """Each name in the first corner of its point where it runs into no earlier one."""
     room = np.array([canvas.points_across(ax, axis) for axis in "xy"])
     on_page, taken = points * np.min(0.85 * room / (np.ptp(points, axis=0) + 1e-12)), np.zeros((0, 3))
     for k in np.unique(np.linspace(0, len(points) - 1, min(len(points), _MOST_NAMES)).astype(int)):
         (x, y), text = on_page[k], short(names[k][0])
-        end = x + 4 + 4.8 * len(text)
-        if not ((taken[:, 0] < end) & (x < taken[:, 1]) & (np.abs(taken[:, 2] - y) < 8)).any():
-            taken = np.r_[taken, [[x, end, y]]]
-            style = {"color": names[k][1], "fontsize": 7, "parse_math": False, "textcoords": "offset points"}
-            ax.annotate(text, points[k], (3, 3), **style)
+        width = 4.8 * len(text)
+        for right, up in ((3, 3), (3, -9), (-3 - width, 3), (-3 - width, -9)):
+            start, level = x + right, y + up
+            if not ((taken[:, 0] < start + width) & (start < taken[:, 1]) & (np.abs(taken[:, 2] - level) < 8)).any():
+                taken = np.r_[taken, [[start - 1, start + width + 1, level]]]
+                style = {"color": names[k][1], "fontsize": 7, "parse_math": False, "textcoords": "offset points"}
+                ax.annotate(text, points[k], (right, up), **style)
+                break

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -126,3 +127,10 @@ def test_heavy_libraries_wait_until_needed(arguments, unwanted):
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "argparse" in imported and not unwanted & imported
+
+
+def test_soft_dates_hold_the_outline_against_data_that_disagree(run, saved):
+    table = seriation.synthetic.consecutive_ones(40, 30).data.add_prefix("type ").assign(time=range(100, 140))
+    path = saved(table.rename(index="g{}".format).to_csv())
+    order = json.loads(run(seriate, str(path), "--known", "time", "--soft", "--json").out)["other_columns"]["time"]
+    assert np.corrcoef(order, range(40))[0, 1] > 0.9

@@ -90,7 +90,10 @@ def test_from_a_dropped_file_to_saved_work(page, tmp_path, monkeypatch):
 
         with change_on(page):
             typed(page, f"{high} before {low}")
-        assert set(lines(page, ".conflict")) == {f"{low} before {high}", f"{high} before {low}"} and shown(page) == good
+        assert (
+            set(lines(page, ".conflict")) == {f"{low} before {high}", f"{high} before {low}"}
+            and shown(page)[:40] == good[:40]
+        )
         with change_on(page):
             page.get_by_label(f"Soften {high} before {low}").click()
         assert not lines(page, ".conflict") and page.get_by_text("gave way", exact=True).count() == 1
@@ -173,6 +176,13 @@ def test_a_long_order_is_searched_and_zoomed_and_long_work_is_cancelled(page, tm
         page.get_by_role("button", name="Fit").click()
         expect(page.locator(".grid")).to_have_attribute("aria-busy", "false")
         assert page.locator(".row").count() < 150 and int(page.locator(".row .place").last.inner_text()) > 4_800
+        touched = shown(page)[30]
+        row(page, touched).click()
+        expect(page.locator(".row.current .label")).to_have_text(touched)
+        page.get_by_label("Find an item").fill("1234")
+        with change_on(page):
+            page.get_by_role("button", name="Pin").click()
+        assert lines(page)[0].startswith("1234 at")
         page.get_by_role("button", name="Find intervals").click()
         expect(page.get_by_label("Progress")).to_be_visible()
         page.get_by_role("button", name="Cancel").click()

@@ -44,7 +44,7 @@ def test_the_server_answers_only_its_own_page(tmp_path):
 
         (private := tmp_path / "private.txt").write_text("secret first\n")
         for flags in (f"--constraints {private}", f"--column-constraints={private}", "--help", str(private), "'"):
-            error = settled(address, action="read", flags=flags)["scene"]["error"]
+            error = settled(address, action="read", flags=flags)["refused"]
             assert error.startswith("In the options") and "secret" not in error
         assert len(settled(address, action="read", flags="--method spectral")["scene"]["items"]) == 24
 
@@ -64,3 +64,25 @@ def test_tiles_show_the_data_in_order():
     assert np.array_equal(tile(result)[:59, :70], 255 * ordered) and tile(result).sum() == 255 * ordered.sum()
     assert np.array_equal(tile(result, 2)[:29, :35] > 0, ordered[:58].reshape(29, 2, 35, 2).any(axis=(1, 3)))
     assert tile(ranking.rank([("z", "m"), ("m", "a")]))[:3, :3].tolist() == [[0, 255, 0], [1, 0, 255], [0, 1, 0]]
+
+
+def test_saved_work_comes_back_and_a_column_becomes_lines():
+    def dropped(name, content):
+        request(address, f"upload?name={name}", content.encode())
+        return settled(address, action="state")["scene"]
+
+    table = "grave,depth,pin,bead,ring,urn\nw,4.5,2,1,0,0\nx,3.5,1,3,1,0\ny,2.5,0,1,4,1\nz,1.5,0,0,2,5\n"
+    with served("seriation") as address:
+        assert dropped("graves.csv", table)["labels"] == [*"wxyz"]
+        assert "turned round" in settled(address, action="add", text="y before x\nz first")["scene"]["change"]
+        settled(address, action="switch", number=1)
+        text = base64.b64decode(settled(address, action="file", what="constraints")["content"]).decode()
+        assert not dropped("other.csv", table)["lines"]
+        expected = [("z first", False), ("y before x", True)]
+        for scene in (dropped("constraints.txt", text), dropped("other.csv", table)):
+            assert [(line["text"], line["isOn"]) for line in scene["lines"]] == expected
+        settled(address, action="undo")
+        assert not settled(address, action="undo")["scene"]["lines"]
+        assert len(settled(address, action="redo")["scene"]["lines"]) == 2
+        scene = settled(address, action="read", flags="--known depth")["scene"]
+        assert scene["lines"][0]["text"] == "z < y < x < w" and scene["reading"]["flags"] == "--ignore depth"
