@@ -37,7 +37,8 @@ def draw_matrix(view: Arranged, ax: Any, *, ordered: bool = True) -> Any:
     image = canvas.binned(values, rows, columns)
     # A similarity's diagonal says nothing, and would use up the scale.
     shown = image[~np.eye(len(image), dtype=bool)] if not is_table and len(image) > 1 else image
-    low, high = shown.min(), max(shown.max(), np.nextafter(shown.min(), np.inf))
+    low = shown.min()
+    high = shown.max() if shown.max() > low else low + (abs(low) or 1)
     is_skewed = shown.mean() - low < 0.1 * (high - low)
     cells = canvas.show_cells(
         ax,
@@ -45,7 +46,7 @@ def draw_matrix(view: Arranged, ax: Any, *, ordered: bool = True) -> Any:
         [data.row_labels[i] for i in rows],
         [data.column_labels[j] for j in columns],
         cmap="Blues_r" if view.kind == "distance" else "Blues",
-        norm=PowerNorm(0.5 if is_skewed else 1, low, high, clip=True),
+        norm=PowerNorm(0.5 if is_skewed else 1, low, high),
     )
     if ordered and len(np.unique(shown)) > 2:
         ax.figure.colorbar(cells, ax=ax, shrink=0.5, aspect=25, label=what)

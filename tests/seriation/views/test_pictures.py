@@ -36,6 +36,23 @@ def test_pictures_show_labels_as_they_are_and_in_order(stability):
     assert [ticks(ax) for ax in plots.before_after(result, Figure().subplots(1, 2))] == [LABELS, result.order]
 
 
+def test_a_colour_bar_prints_no_value_beyond_its_ends():
+    ax = seriation.seriate(seriation.datasets.load("psych24"), method="spectral").plot(axes())
+    ax.figure.savefig(io.BytesIO(), format="png")
+    bar = ax.images[0].colorbar
+    (low, high), values = (bar.vmin, bar.vmax), bar.get_ticks()
+    assert values[0] < low and high < values[-1]
+    # A tick is drawn if the scale puts it on the bar.
+    places = bar.norm(values)
+    assert values[(places >= 0) & (places <= 1)].tolist() == [value for value in values if low <= value <= high]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::seriation.SeriationWarning")
+def test_a_matrix_with_nothing_off_its_diagonal_is_drawn_pale_there():
+    cells = seriation.seriate([[1, 0, 0], [0, 1, 0], [0, 0, 1]], kind="similarity").plot(axes()).images[0]
+    assert cells.norm(cells.get_array())[0].tolist() == [1, 0, 0]
+
+
 def test_the_matrix_drawn_is_the_data_in_order():
     result = seriation.seriate(munsingen(0), method="spectral")
     assert (result.plot(axes()).images[0].get_array() == result.apply(munsingen(0)).to_numpy()).all()
