@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -143,7 +144,10 @@ def without_implied(rules: Rules) -> Rules:
 
 
 class Windows:
-    """The earliest and latest position of each node, kept consistent with every arc as nodes are fixed."""
+    """The earliest and latest position of each node, kept consistent with every arc as nodes are fixed.
+
+    Threads share the original, so it is read-only. Nodes are fixed on a `copy`.
+    """
 
     def __init__(self, arcs: Arcs, depth: Ints) -> None:
         self.n = arcs.n
@@ -155,6 +159,12 @@ class Windows:
         self._trail: list[tuple[Ints, int, int]] = []
         self.is_consistent = self._spread(self._successors, 1) and self._spread(self._predecessors, -1)
         self._trail.clear()
+        self.earliest.flags.writeable = self.latest.flags.writeable = False
+
+    def copy(self) -> Windows:
+        own = copy.copy(self)
+        own.earliest, own.latest, own._trail = self.earliest.copy(), self.latest.copy(), []
+        return own
 
     def checkpoint(self) -> int:
         return len(self._trail)

@@ -23,6 +23,7 @@ class Scheduler:
 
     Precedence with windows is solved exactly. Groups are gathered into blocks, and then they and the gaps
     are fixed greedily until only precedence and windows are left; that can fail although an order exists.
+    Building an order changes nothing here, so threads may share a scheduler.
     """
 
     def __init__(self, rules: Rules) -> None:
@@ -67,12 +68,10 @@ class Scheduler:
             target = self._target(wished, lean, attempt)
             if self.rules.slack(target).min() >= 0:
                 return target
-            try:
-                stuck = self._fix_rigid_nodes(target, troublesome, attempt, deadline)
-                if stuck is None:
-                    return self._fill(target)
-            finally:
-                self.windows.undo(0)
+            windows = self.windows.copy()
+            stuck = self._fix_rigid_nodes(windows, target, troublesome, attempt, deadline)
+            if stuck is None:
+                return self._fill(windows, target)
             if time.monotonic() > deadline or (troublesome == [stuck] and len(self._levels) == 1):
                 break
             troublesome = [stuck, *(node for node in troublesome if node != stuck)]
@@ -146,15 +145,13 @@ class Scheduler:
 
     def near_holding(self, wish: NDArray[np.number], feasible: Ints) -> Ints:
         """Like `near`, but gaps and groups stay where a known feasible order has them, so it cannot fail."""
-        try:
-            for node, partners in self._rigid_partners.items():
-                if node >= self.n:
-                    self.windows.fix(node, feasible[partners].max())
-                elif min(partners) < self.n:
-                    self.windows.fix(node, feasible[node])
-            return self._fill(positions_of(order_of(wish)))
-        finally:
-            self.windows.undo(0)
+        windows = self.windows.copy()
+        for node, partners in self._rigid_partners.items():
+            if node >= self.n:
+                windows.fix(node, feasible[partners].max())
+            elif min(partners) < self.n:
+                windows.fix(node, feasible[node])
+        return self._fill(windows, positions_of(order_of(wish)))
 
     @cached_property
     def _forward_arcs(self) -> list[tuple[int, int]]:
@@ -181,9 +178,11 @@ class Scheduler:
             partners[head].add(tail)
         return {node: sorted(others) for node, others in partners.items()}
 
-    def _fix_rigid_nodes(self, target: Ints, first: list[int], attempt: int, deadline: float) -> int | None:
+    def _fix_rigid_nodes(
+        self, windows: Windows, target: Ints, first: list[int], attempt: int, deadline: float
+    ) -> int | None:
         """Fix one end of every rigid arc, which turns it into a window. Returns a node that fits nowhere."""
-        windows, partners = self.windows, self._rigid_partners
+        partners = self._rigid_partners
         rng = np.random.default_rng(attempt)
         width = windows.latest - windows.earliest
         for node in first + sorted(partners, key=lambda node: (node < self.n, width[node], node)):
@@ -199,7 +198,7 @@ class Scheduler:
                 layouts = layouts[:: 1 if (places - places.mean()) @ list(layouts[0].values()) >= 0 else -1]
             checkpoint = windows.checkpoint()
             for position, layout in product(
-                self._positions_around(node, wish, _POSITIONS_TRIED * (attempt + 1)), layouts
+                _positions_around(windows, node, wish, _POSITIONS_TRIED * (attempt + 1)), layouts
             ):
                 if time.monotonic() > deadline:
                     return node
@@ -211,16 +210,10 @@ class Scheduler:
                 return node
         return None
 
-    def _positions_around(self, node: int, wish: float, count: int) -> Iterator[int]:
-        earliest, latest = int(self.windows.earliest[node]), int(self.windows.latest[node])
-        centre = min(max(round(wish), earliest), latest)
-        nearby = range(max(earliest, centre - count), min(latest, centre + count) + 1)
-        return iter(sorted(nearby, key=lambda position: abs(position - wish)))
-
-    def _fill(self, target: Ints) -> Ints:
+    def _fill(self, windows: Windows, target: Ints) -> Ints:
         """Give each position the ready item of smallest target, unless a deadline needs another."""
         n = self.n
-        earliest, latest = self.windows.earliest[:n], self.windows.latest[:n]
+        earliest, latest = windows.earliest[:n], windows.latest[:n]
         by_deadline = order_of(latest)
         place = positions_of(by_deadline) - 1
         deadlines, level, counts = np.unique(latest, return_inverse=True, return_counts=True)
@@ -257,3 +250,10 @@ class Scheduler:
             spare[current : level[item]] -= 1
             release(list(successors.get(item, ())))
         return positions
+
+
+def _positions_around(windows: Windows, node: int, wish: float, count: int) -> Iterator[int]:
+    earliest, latest = int(windows.earliest[node]), int(windows.latest[node])
+    centre = min(max(round(wish), earliest), latest)
+    nearby = range(max(earliest, centre - count), min(latest, centre + count) + 1)
+    return iter(sorted(nearby, key=lambda position: abs(position - wish)))
