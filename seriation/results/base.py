@@ -166,8 +166,11 @@ class Result(ABC):
         """The constraints that the data resist most, one a row, the costliest first.
 
         ``places`` is how far the unconstrained order is from keeping the constraint. The `most` farthest are
-        each dropped in turn, and ``cost`` is how much the objective then falls. Constraints that imply each
-        other hide each other's cost, but not each other's ``places``.
+        each dropped in turn, and ``cost`` is how much the objective then falls, or 0 if it does not. Constraints
+        that imply each other hide each other's cost, but not each other's ``places``.
+
+        A table's default model is measured by 2-SUM but does not minimise it. A constraint can therefore move
+        items far and cost nothing, so read ``places`` too.
         """
         require_whole("most", most, 1)
         rules = Rules.compile(self.constraints, self.position.index)
