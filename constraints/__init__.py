@@ -1,4 +1,4 @@
-"""What an expert knows about an order: "A before B", pins, gaps, phases and groups.
+"""What an expert knows about an order: "A before B", pins, gaps, phases, groups and dates.
 
 >>> from constraints import parse, violated
 >>> known = parse("G1 before G2\\nG3 last")
@@ -7,6 +7,7 @@
 """
 
 from constraints.consistency import check, violated
+from constraints.dated import Dated
 from constraints.errors import ConstraintError, ContradictionError, UndecidedError, UnknownItemError
 from constraints.kinds import At, Before, Chain, Constraint, First, Gap, Last, Together, Within
 from constraints.text import parse
@@ -19,6 +20,7 @@ __all__ = [
     "Constraint",
     "ConstraintError",
     "ContradictionError",
+    "Dated",
     "First",
     "Gap",
     "Last",

@@ -28,11 +28,13 @@ _MOST_QUOTED = 25
 def violated(constraints: Any, order: Iterable[Hashable]) -> list[Constraint]:
     """The constraints, hard or soft, that `order` (labels, first to last) breaks.
 
+    Two hard dates that stand the wrong way round are both broken. Of soft ones, the lightest set that must go is.
+
     >>> violated([("a", "b"), ("b", "c")], ["a", "c", "b"])
     [Before('b', 'c')]
     """
     rules = Rules.compile(as_constraints(constraints), order)
-    return [rules.constraints[k] for k in rules.broken(np.arange(1, rules.n + 1))]
+    return rules.violated(np.arange(1, rules.n + 1))
 
 
 def check(constraints: Any, items: Iterable[Hashable], *, time_limit: float | None = None) -> None:
@@ -80,8 +82,9 @@ def _contradiction(rules: Rules, labels: Sequence[Hashable], deadline: float) ->
     cycle, suspects = _cycle(rules)
     caveat = ""
     # A cycle made of plain pairs is minimal as it stands, and may be far too long to search.
-    if not cycle or len(rules.of_constraints(suspects).members) > 2 * len(cycle):
-        suspects, is_minimal = _minimal_conflict(rules, suspects or np.unique(rules.owner).tolist(), deadline)
+    if not cycle or len(rules.dates) or len(rules.of_constraints(suspects).members) > 2 * len(cycle):
+        suspects = suspects if cycle and not len(rules.dates) else rules.owners
+        suspects, is_minimal = _minimal_conflict(rules, suspects, deadline)
         cycle = _cycle(rules.of_constraints(suspects))[0]
         caveat = "" if is_minimal else " Time ran out while narrowing this list, so some may be blameless."
     conflict = [rules.constraints[k] for k in suspects]

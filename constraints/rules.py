@@ -5,18 +5,16 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from constraints.dates import Dates, Floats, Ints, Mask
 from constraints.errors import UnknownItemError
 from constraints.kinds import Constraint, Landmark
 from constraints.labels import ItemIndex
 
-Ints = NDArray[np.int64]
-Floats = NDArray[Any]
-Mask = NDArray[np.bool_]
+_NO_DATES = Dates.of((), lambda label, constraint: 0)
 
 
 def positions_of(order: Ints) -> Ints:
@@ -39,6 +37,8 @@ class Rules:
     ``members[start[2r+1]:start[2r+2]]``, at least ``distance[r]`` apart. It comes from the constraint
     ``owner[r]``. ``weight`` has one entry for each constraint, infinite for a hard one. A selection of
     rules keeps the whole list of constraints, so that their numbers never change.
+
+    What ``dates`` imply belongs to no single constraint, so those rules have owners beyond the list.
     """
 
     n: int
@@ -48,6 +48,7 @@ class Rules:
     distance: Ints
     start: Ints
     members: Ints
+    dates: Dates = _NO_DATES
 
     @classmethod
     def compile(cls, constraints: Sequence[Constraint], items: Iterable[Hashable]) -> Rules:
@@ -77,7 +78,18 @@ class Rules:
         owners, distances, starts, all_members = (
             np.array(values, dtype=np.int64) for values in (owner, distance, start, members)
         )
-        return cls(n, constraints, weight, owners, np.clip(distances, -n - 1, n + 1), starts, all_members)
+        rules = cls(n, constraints, weight, owners, np.clip(distances, -n - 1, n + 1), starts, all_members)
+        if not len(dates := Dates.of(constraints, number)):
+            return rules
+        earlier_items, later_items, weights = dates.soft_precedences()
+        return rules._with_dates(dates).joined(replace(cls.precedences(n, earlier_items, later_items), weight=weights))
+
+    def _with_dates(self, dates: Dates) -> Rules:
+        """These rules, and those that the hard dates imply."""
+        sides = [side for both in dates.hard_precedences() for side in both]
+        start, each = np.cumsum([0, *map(len, sides)]), np.zeros(len(sides) // 2, dtype=np.int64)
+        implied = Rules(self.n, (), np.full(1, np.inf), each, each + 1, start, np.concatenate([each[:0], *sides]))
+        return replace(self.joined(implied), dates=dates)
 
     @classmethod
     def none(cls, n: int) -> Rules:
@@ -147,7 +159,19 @@ class Rules:
         )
 
     def of_constraints(self, numbers: Sequence[int] | Ints) -> Rules:
-        return self.select(np.isin(self.owner, numbers))
+        """The rules of these constraints, with what the hard dates among them imply."""
+        own = self.select(np.isin(self.owner, numbers))
+        return own._with_dates(self.dates.select(np.isin(self.dates.owner, numbers))) if len(self.dates) else own
+
+    @property
+    def is_stated(self) -> Mask:
+        """Which rules a constraint makes by itself, and not as one date among others."""
+        return self.owner < len(self.constraints)
+
+    @property
+    def owners(self) -> list[int]:
+        """The numbers of the constraints that these rules, which must be hard, come from."""
+        return np.union1d(self.owner[self.is_stated], self.dates.binding.owner).tolist()
 
     def hardened(self, numbers: Sequence[int] | Ints) -> Rules:
         """The hard rules, with the given soft constraints made hard as well."""
@@ -165,17 +189,19 @@ class Rules:
             np.concatenate([self.distance, other.distance]),
             np.concatenate([self.start, other.start[1:] + self.start[-1]]),
             np.concatenate([self.members, other.members]),
+            self.dates,
         )
 
     def among(self, items: Ints) -> Rules:
         """The rules that name only these items, renumbered as they are listed."""
-        if not len(self):
+        if not len(self) and not len(self.dates):
             return Rules.none(len(items))
         number = np.full(self.n + 1, -1)
         number[items] = np.arange(len(items))
         number[self.n] = len(items)
         inside = self.select(np.bincount(self.rule_of_member, number[self.members] < 0, len(self)) == 0)
-        return replace(inside, n=len(items), members=number[inside.members])
+        dates = replace(self.dates, item=number[self.dates.item])
+        return replace(inside, n=len(items), members=number[inside.members], dates=dates.select(dates.item >= 0))
 
     def links(self) -> tuple[Ints, Ints]:
         """Pairs of items that, as the edges of a graph, connect whatever one constraint names."""
@@ -199,8 +225,13 @@ class Rules:
         return float(missed[is_hard].sum()), float(missed[~is_hard] @ self.weight[self.owner[~is_hard]])
 
     def broken(self, positions: Ints) -> Ints:
-        """The numbers of the constraints that these positions break."""
+        """The owners of the rules that these positions break."""
         return np.unique(self.owner[self.slack(positions) < 0])
+
+    def violated(self, positions: Ints) -> list[Constraint]:
+        """The constraints that these positions break."""
+        numbers = np.union1d(self.broken(positions), self.dates.contradicted(positions))
+        return [self.constraints[k] for k in numbers[numbers < len(self.constraints)]]
 
     def broken_weight(self, positions: Ints) -> float:
         """The total weight broken, which is infinite if a hard constraint is."""

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Set
+from datetime import datetime
 from typing import Any, NamedTuple
 
+from constraints.dated import Dated, Moment, descending
 from constraints.errors import ConstraintError
 from constraints.kinds import At, Before, Chain, Constraint, First, Gap, Last, Together, Within
 
@@ -20,10 +23,13 @@ _TOKEN = re.compile(
 )
 _RANGE = re.compile(r"([+-]?\d{1,15})?\.\.([+-]?\d{1,15})?")
 _WEIGHT = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|nan")
+_NUMBER = r"[+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?"
+_MOMENT = rf"\d{{4}}-\d\d-\d\d(?:t\d\d:\d\d(?::\d\d)?)?|{_NUMBER}"
+_DATE = re.compile(rf"({_MOMENT})?(?: ?(\.\.) ?({_MOMENT})?)?(?: ?(?:\+/?-|±) ?({_NUMBER}))?( ?descending)?")
 _FORWARD, _BACKWARD = {"before", "<"}, {"after", ">"}
 _EXAMPLES = (
     "Write, for example, 'A before B', 'A < {B, C} < D', 'A 2..5 before B', 'A first', 'A at 3', "
-    "'A within 2..5', 'together A, B' or 'A before B weight 2', "
+    "'A within 2..5', 'together A, B', 'A dated 450..500' or 'A before B weight 2', "
     "with double quotes around a label that holds a comma or a keyword."
 )
 
@@ -89,7 +95,29 @@ def _constraint(tokens: list[_Token], place: str) -> Constraint:
         return At(_label(tokens[:-2]), int(keys[-1]), **options)
     if keys[-2:-1] == ["within"] and (window := _RANGE.fullmatch(keys[-1])) and all(window.groups()):
         return Within(_label(tokens[:-2]), int(window[1]), int(window[2]), **options)
+    # Last of all, so that "dated" stays an ordinary word in the labels of every other form.
+    if "dated" in keys:
+        at = len(keys) - 1 - keys[::-1].index("dated")
+        return _dated(_label(tokens[:at]), " ".join(key or "?" for key in keys[at + 1 :]), options)
     raise ConstraintError("It has none of the known forms.")
+
+
+def _dated(item: str, text: str, options: dict[str, Any]) -> Dated:
+    if not (found := _DATE.fullmatch(text.replace("−", "-"))) or not (found[1] or found[3]):
+        raise ConstraintError("A date is written as 1250, 450..500, 450.., ..500, 1250 +- 30 or 2024-03-01.")
+    low, dots, high, error, is_descending = found.groups()
+    ends = _moment(low, -math.inf), _moment(high, math.inf) if dots else None
+    dated = Dated(item, *ends, error=error and float(error), **options)
+    return descending(dated) if is_descending else dated
+
+
+def _moment(text: str | None, otherwise: float) -> Moment:
+    if text is None:
+        return otherwise
+    try:
+        return float(text) if re.fullmatch(_NUMBER, text) else datetime.fromisoformat(text.upper())
+    except ValueError:
+        raise ConstraintError(f"There is no such day as {text}.") from None
 
 
 def _sequence(tokens: list[_Token], options: dict[str, Any]) -> Constraint:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
+from constraints.dated import by_label, is_blank
+from constraints.dates import Floats, separated
 from constraints.errors import ConstraintError
 from constraints.kinds import Before, Chain, Constraint
-from constraints.rules import Floats, Ints
 
 
 def from_values(low: Any, high: Any = None) -> list[Constraint]:
@@ -33,7 +34,7 @@ def from_values(low: Any, high: Any = None) -> list[Constraint]:
             "correct it."
         )
     steps: list[list[set[Hashable]]] = []
-    for earlier, later in _separated(starts, ends):
+    for earlier, later in separated(starts, ends):
         first, second = ({labels[k] for k in part.tolist()} for part in (earlier, later))
         if steps and steps[-1][-1] == first:
             steps[-1].append(second)
@@ -55,18 +56,13 @@ def _ranges(low: Any, high: Any) -> tuple[list[Hashable], Floats, Floats]:
 
 
 def _numbers(values: Any) -> dict[Hashable, float]:
-    if not hasattr(values, "items") or hasattr(values, "columns"):
-        raise ConstraintError(f"from_values takes a Series or a dict by label, not {type(values).__name__}.")
-    if getattr(getattr(values, "dtype", None), "ordered", False):
+    if getattr(getattr(values, "dtype", None), "ordered", False) and hasattr(values, "cat"):
         values = values.cat.codes.where(values.notna())
-    numbers = {label: _number(label, value) for label, value in values.items()}
-    if len(numbers) < len(values):
-        raise ConstraintError("A label has two values. Give each item one.")
-    return numbers
+    return {label: _number(label, value) for label, value in by_label(values).items()}
 
 
 def _number(label: Hashable, value: Any) -> float:
-    if value is None or str(value).strip() in ("", "<NA>", "NaT"):
+    if is_blank(value):
         return np.nan
     try:
         if hasattr(value, "isoformat") or isinstance(value, np.datetime64):
@@ -77,38 +73,3 @@ def _number(label: Hashable, value: Any) -> float:
             f"The value of {label!r} is {value!r}, which is no number or date. For named phases, give an ordered "
             "Categorical."
         ) from None
-
-
-def _separated(starts: Floats, ends: Floats) -> Iterator[tuple[Ints, Ints]]:
-    """Sets of earlier and later items that between them imply every pair.
-
-    A cut is a place where an end is followed by a start, so a precedes b if the first cut after a's end is no later
-    than the last before b's start. Each cut joins the items that touch it. Halving the cuts joins the others, less
-    those that a third item lies between.
-    """
-    events = np.concatenate([starts, ends])
-    is_end = np.arange(len(events)) >= len(starts)
-    by_time = np.lexsort((is_end, events))
-    is_cut = np.r_[False, is_end[by_time][:-1] & ~is_end[by_time][1:]]
-    passed = np.empty(len(events), dtype=np.int64)
-    passed[by_time] = np.cumsum(is_cut)
-    cuts, before_start, after_end = int(is_cut.sum()), passed[: len(starts)] - 1, passed[len(starts) :]
-    # From each cut on, the first cut by which some item has both started and ended.
-    reach = np.full(cuts + 2, cuts)
-    np.minimum.at(reach, before_start[before_start >= 0], after_end[before_start >= 0])
-    reach = np.minimum.accumulate(reach[::-1])[::-1]
-    ending, starting = np.argsort(after_end, kind="stable"), np.argsort(before_start, kind="stable")
-    end_at, start_at = (np.searchsorted(np.sort(cut), np.arange(cuts + 1)) for cut in (after_end, before_start))
-
-    def halves(first: int, stop: int) -> Iterator[tuple[Ints, Ints]]:
-        if stop - first == 1:
-            yield ending[end_at[first] : end_at[stop]], starting[start_at[first] : start_at[stop]]
-            return
-        middle = (first + stop) // 2
-        yield from halves(first, middle)
-        left, right = max(first, int(np.searchsorted(reach, middle, side="right"))), min(stop, reach[middle - 1])
-        if left < middle < right:
-            yield ending[end_at[left] : end_at[middle]], starting[start_at[middle] : start_at[right]]
-        yield from halves(middle, stop)
-
-    return halves(0, cuts) if cuts else iter(())

@@ -22,7 +22,8 @@ def reasons(
     against = np.setdiff1d(rules.broken(positions_by(strength)), rules.broken(positions))
     is_forced = np.isin(rules.owner[rules.rule_of_member], against) & (rules.members < pairs.n)
     for item, rule in zip(rules.members[is_forced].tolist(), rules.rule_of_member[is_forced].tolist(), strict=True):
-        found[item].append(f"constraint: {rules.constraints[rules.owner[rule]]}")
+        owner = rules.owner[rule]
+        found[item].append(f"constraint: {rules.constraints[owner] if owner < len(rules.constraints) else 'the dates'}")
 
     is_ahead = positions[pairs.a] < positions[pairs.b]
     upper, lower = np.where(is_ahead, [pairs.a, pairs.b], [pairs.b, pairs.a])

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from constraints import Before, Constraint, ConstraintError, parse
+from constraints import Before, Constraint, ConstraintError, Dated, parse
 from constraints.stratigraphy import Stratigraphy
 from seriation.core.choices import SOFT_WEIGHT
 from seriation.errors import InputError, listing
@@ -49,7 +49,7 @@ def read_constraints(
     """Read constraint text, CSV pairs (``before,after[,weight]``) or a stratigraphy.
 
     A stratigraphy is reduced to `items`: other units are dropped, and what they imply is kept. `soft` gives
-    a weight of 3 to every "A before B" that has none, for a source known to hold mistakes. The `hints` are
+    a weight of 3 to every "A before B" and date that has none, for a source known to hold mistakes. The `hints` are
     ``sheet``, ``delimiter`` and ``encoding``, as in `read`.
 
     >>> import pathlib, tempfile, seriation
@@ -69,7 +69,7 @@ def read_constraints(
     if not found:
         source.notes.warn(f"{source.name} holds no constraint on these items.")
     return ConstraintList(
-        (c.softened(SOFT_WEIGHT) if soft and isinstance(c, Before) else c for c in found), source.notes
+        (c.softened(SOFT_WEIGHT) if soft and isinstance(c, Before | Dated) else c for c in found), source.notes
     )
 
 
@@ -85,7 +85,7 @@ def _read(source: Source) -> list[Constraint] | Stratigraphy:
         return parse(source.text, source=source.name)
     except ConstraintError:
         # Any line that reads as a constraint shows that this is text with a mistake, and not a table.
-        is_text = re.search(r"(?im)^(?!#).*[^,;|\s]( (before|after) +| ?< ?)[^,;|\s]", source.text)
+        is_text = re.search(r"(?im)^(?!#).*[^,;|\s]( (before|after|dated) +| ?< ?)[^,;|\s]", source.text)
         is_text = None if _HEADER.search(source.text[:2_000]) else is_text
         if is_text or not re.search(r"[,;\t|]", source.text):
             raise

@@ -19,7 +19,7 @@ def labelled_fields(
 ) -> dict[str, Any]:
     """The fields of a result that follow from its positions."""
     indices = order_of(positions)
-    broken = [rules.constraints[k] for k in rules.broken(positions)]
+    broken = rules.violated(positions)
     is_permutation = np.array_equal(positions[indices], np.arange(1, len(labels) + 1))
     if not is_permutation or any(constraint.weight is None for constraint in broken):
         raise RuntimeError("The order failed its final check. This is a fault in seriation: please report it.")

@@ -60,6 +60,6 @@ def column_indices(table: Matrix, positions: Ints, is_ring: bool, rules: Rules |
     found = nearest_order(wish, Rounder.checked(rules, table.column_labels, lambda _: 0.0, 1.0, run), 1.0)
     if len(rules.hard.broken(found)):
         raise RuntimeError("The columns failed their final check. This is a fault in seriation: please report it.")
-    if broken := [repr(str(rules.constraints[k])) for k in rules.broken(found)]:
+    if broken := [repr(str(constraint)) for constraint in rules.violated(found)]:
         run.notes.add(f"{counted(len(broken), 'soft constraint')} on the columns gave way: {listing(broken, 4)}.")
     return order_of(found)

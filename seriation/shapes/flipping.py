@@ -46,7 +46,7 @@ def cheapest_flips(tree: Tree, rules: Rules, price: Floats, run: Run) -> Floats 
 
 def contradiction(tree: Tree, rules: Rules, labels: Sequence[Hashable], run: Run) -> ContradictionError:
     """A minimal set of the hard constraints that the tree forbids, and the cluster at fault."""
-    suspects, no_price = np.unique(rules.hard.owner).tolist(), np.zeros(tree.n - 1)
+    suspects, no_price = rules.hard.owners, np.zeros(tree.n - 1)
     size = len(suspects)
     while size > 1 and not run.is_out_of_time():
         size, kept = (size + 1) // 2, 0

@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from constraints import Constraint
+from constraints import Constraint, Dated
 from constraints.arcs import Arcs, without_implied
 from constraints.kinds import Landmark
 from constraints.rules import Rules
@@ -27,20 +27,21 @@ def draw_hasse(given: list[Constraint], labels: Sequence[Hashable] | None, lost:
     labels = labels or _labels_in(given)
     everything = Rules.compile(given, labels)
     all_arcs = Arcs.of(everything)
-    undrawn = len(given) - len(set(all_arcs.owner[all_arcs.is_forward]))
-    rules = everything.select(everything.distance >= 1)
+    undrawn = len(set(range(len(given))) - {*all_arcs.owner[all_arcs.is_forward], *everything.dates.binding.owner})
+    rules = everything.select((everything.distance >= 1) & (everything.is_stated | everything.is_hard))
+    gave_way = {k for k, constraint in enumerate(given) if constraint in lost}
     if Arcs.of(rules.hard).depth is not None:
         rules = without_implied(rules)
     arcs = Arcs.of(rules)
     tail, head, owner = (array[arcs.is_forward].tolist() for array in (arcs.tail, arcs.head, arcs.owner))
     place = _layered(
-        arcs.forward_graph, [(a, b) for a, b, k in zip(tail, head, owner, strict=True) if given[k] not in lost]
+        arcs.forward_graph, [(a, b) for a, b, k in zip(tail, head, owner, strict=True) if k not in gave_way]
     )
     ax.add_collection(
         LineCollection(
             [_curve(place[a], place[b]) for a, b in zip(tail, head, strict=True)],
-            colors=[VERMILION if given[k] in lost else GREY for k in owner],
-            linestyles=["solid" if given[k].weight is None else "dashed" for k in owner] or "solid",
+            colors=[VERMILION if k in gave_way else GREY for k in owner],
+            linestyles=["solid" if np.isinf(rules.weight[k]) else "dashed" for k in owner] or "solid",
             linewidths=0.9 if len(tail) < 300 else 0.3,
             alpha=min(1.0, max(0.15, 500 / (len(tail) + 1))),
         )
@@ -74,7 +75,8 @@ def _curve(start: tuple[float, float], end: tuple[float, float]) -> Any:
 
 def _labels_in(constraints: list[Any]) -> list[Any]:
     sides = (side for c in constraints for rule in c.separations(1) for side in (rule.earlier, rule.later))
-    return sorted({label for side in sides for label in side} - {Landmark.ORIGIN}, key=str)
+    dated = {c.item for c in constraints if isinstance(c, Dated)}
+    return sorted(dated | {label for side in sides for label in side} - {Landmark.ORIGIN}, key=str)
 
 
 def _layered(graph: nx.DiGraph, kept: list[tuple[int, int]]) -> dict[int, tuple[float, float]]:
