@@ -11,6 +11,7 @@ from benchmarks.measure import data_file, measure, ratio
 from constraints import At, Chain, Gap, Together, Within, check
 from ranking.metrics import kendall_tau
 from seriation import synthetic
+from seriation.results.ordering import presentation_of
 
 # The lowest values that separate prototypes reached. They are neither published nor proven optimal.
 BEST_KNOWN = {
@@ -27,7 +28,7 @@ BEST_KNOWN = {
 
 def shuffled_similarity(name):
     data = data_file(f"seriation/{name}") if "." in name else seriation.datasets.load(name)
-    problem = seriation.seriate(data, method="spectral")._problem
+    problem = presentation_of(seriation.seriate(data, method="spectral")).problem
     shuffle = np.random.default_rng(0).permutation(problem.n)
     return problem.given[shuffle][:, shuffle], [problem.labels[i] for i in shuffle]
 

@@ -17,6 +17,7 @@ from seriation.methods.search import Search
 from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.losses.base import Squared
 from seriation.pipeline.solving import two_sum_rounder
+from seriation.results.ordering import presentation_of
 
 
 def formulations():
@@ -47,7 +48,7 @@ def stages():
         ("Münsingen", graves, np.argsort(shuffle).tolist(), (0, 15, 150, 813)),
         ("Markov chain, n = 300", np.abs(chain), chain_order, (0, 30, 300, 3000)),
     ]:
-        problem = seriation.seriate(data, method="spectral")._problem
+        problem = presentation_of(seriation.seriate(data, method="spectral")).problem
         for count in counts:
             rules = Rules.compile([Before(*pair) for pair in synthetic.true_pairs(truth, count)], problem.labels)
             search = Search(
@@ -88,7 +89,7 @@ def bounds():
 
 
 def _rounded_vectors(result):
-    problem = result._problem
+    problem = presentation_of(result).problem
     with Run(time_limit=10) as run:
         rules = Rules.compile(result.constraints, problem.labels)
         search = Search(Squared(problem.similarity), two_sum_rounder(problem.similarity, rules, problem.labels, run))

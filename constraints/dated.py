@@ -142,7 +142,7 @@ def _moment(item: Hashable, value: Any) -> Moment:
         if isinstance(value, datetime) and value.tzinfo:
             value = value.astimezone(UTC).replace(tzinfo=None)
         if isinstance(value, date | np.datetime64):
-            return as_calendar_date(np.datetime64(value, "s").astype(np.int64) / 86_400)
+            return as_calendar_date(float(np.array(value, dtype="datetime64[s]").astype(np.int64)) / 86_400)
         if 1e100 < abs(number := float(value)) < math.inf or math.isnan(number):
             raise ValueError
         return number

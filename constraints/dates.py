@@ -47,7 +47,7 @@ class Dates:
         values = np.array(rows, dtype=float).reshape(-1, 4).T
         low, high = np.sort(sense * values[:2], axis=0)
         items = np.array([number(c.item, c) for c in given.values()], dtype=np.int64)
-        return cls(np.array(list(given), dtype=np.int64), items, low, high, *values[2:], sense, True in kinds)
+        return cls(np.array(list(given), dtype=np.int64), items, low, high, values[2], values[3], sense, True in kinds)
 
     def __len__(self) -> int:
         return len(self.owner)

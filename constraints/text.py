@@ -98,16 +98,17 @@ def _constraint(tokens: list[_Token], place: str) -> Constraint:
     # Last of all, so that "dated" stays an ordinary word in the labels of every other form.
     if "dated" in keys:
         at = len(keys) - 1 - keys[::-1].index("dated")
-        return _dated(_label(tokens[:at]), " ".join(key or "?" for key in keys[at + 1 :]), options)
+        return dated_by_text(_label(tokens[:at]), " ".join(key or "?" for key in keys[at + 1 :]), **options)
     raise ConstraintError("It has none of the known forms.")
 
 
-def _dated(item: str, text: str, options: dict[str, Any]) -> Dated:
-    if not (found := _DATE.fullmatch(text.replace("−", "-"))) or not (found[1] or found[3]):
+def dated_by_text(item: Hashable, text: str, **options: Any) -> Dated:
+    """From what follows the word "dated"."""
+    if not (found := _DATE.fullmatch(text.strip().lower().replace("−", "-"))) or not (found[1] or found[3]):
         raise ConstraintError("A date is written as 1250, 450..500, 450.., ..500, 1250 +- 30 or 2024-03-01.")
     low, dots, high, error, is_descending = found.groups()
     ends = _moment(low, -math.inf), _moment(high, math.inf) if dots else None
-    dated = Dated(item, *ends, error=error and float(error), **options)
+    dated = Dated(item, *ends, error=float(error) if error else None, **options)
     return descending(dated) if is_descending else dated
 
 

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ranking.results.ranking import Ranking, presentation_of
 from seriation.plots import hasse, intervals, side_by_side
-
-if TYPE_CHECKING:
-    from ranking.results.ranking import Ranking
 
 __all__ = ["comparisons", "hasse", "history", "intervals", "side_by_side"]
 
@@ -26,4 +24,4 @@ def history(result: Ranking, items: Iterable[Hashable] | None = None, ax: Any = 
 
     It takes a result of ``method="rating"`` on dated games. Each date's estimate draws on later games too.
     """
-    return result._draw_history(items, ax)
+    return presentation_of(result).history(items, ax)

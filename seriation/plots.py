@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from constraints.text import as_constraints
 from seriation.io.orders import indices_of, labels_of
+from seriation.results.ordering import Ordering, presentation_of
 from seriation.views.hasse import draw_hasse
 from seriation.views.matrices import draw_before_after, draw_ford, draw_matrix
 from seriation.views.positions import draw_side_by_side
@@ -13,9 +14,18 @@ from seriation.views.tables import draw_bertin, draw_correspondence
 
 if TYPE_CHECKING:
     from seriation.results.intervals import Stability
-    from seriation.results.ordering import Ordering
 
-__all__ = ["before_after", "bertin", "correspondence", "ford", "hasse", "intervals", "matrix", "side_by_side"]
+__all__ = [
+    "before_after",
+    "bertin",
+    "correspondence",
+    "ford",
+    "hasse",
+    "intervals",
+    "matrix",
+    "side_by_side",
+    "timeline",
+]
 
 
 def matrix(result: Ordering, ax: Any = None, *, ordered: bool = True) -> Any:
@@ -23,17 +33,17 @@ def matrix(result: Ordering, ax: Any = None, *, ordered: bool = True) -> Any:
 
     Beyond 400 rows or columns, each pixel is the mean of a block.
     """
-    return draw_matrix(result._arranged, ax, ordered=ordered)
+    return draw_matrix(presentation_of(result).arranged, ax, ordered=ordered)
 
 
 def before_after(result: Ordering, axes: Any = None) -> Any:
     """`matrix` as given and in order, on a pair of axes."""
-    return draw_before_after(result._arranged, axes)
+    return draw_before_after(presentation_of(result).arranged, axes)
 
 
 def ford(result: Ordering, ax: Any = None) -> Any:
     """A Ford, or battleship, diagram of a table: a bar's width is that feature's share of that item."""
-    return draw_ford(result._arranged, ax)
+    return draw_ford(presentation_of(result).arranged, ax)
 
 
 def bertin(result: Ordering, ax: Any = None) -> Any:
@@ -41,7 +51,7 @@ def bertin(result: Ordering, ax: Any = None) -> Any:
 
     Counts are drawn as shares of each item. The items run from left to right.
     """
-    return draw_bertin(result._arranged, ax)
+    return draw_bertin(presentation_of(result).arranged, ax)
 
 
 def correspondence(result: Ordering, ax: Any = None) -> Any:
@@ -50,12 +60,17 @@ def correspondence(result: Ordering, ax: Any = None) -> Any:
     The axes give their shares of the inertia, and colour gives each item's place in the result. A good sequence
     makes an arch.
     """
-    return draw_correspondence(result._arranged, ax)
+    return draw_correspondence(presentation_of(result).arranged, ax)
 
 
 def intervals(stability: Stability, ax: Any = None) -> Any:
     """Each item's position, with its 95% interval."""
     return stability.plot(ax)
+
+
+def timeline(result: Ordering, ax: Any = None) -> Any:
+    """Each item's date and its 90% interval, from first to last, with the dates that were given."""
+    return presentation_of(result).timeline(ax)
 
 
 def side_by_side(first: Any, second: Any, ax: Any = None, *, names: tuple[str, str] = ("first", "second")) -> Any:

@@ -13,6 +13,7 @@ from constraints.consistency import SEARCH_SECONDS, compatible_soft, feasible_po
 from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from constraints.scheduler import Scheduler
 from seriation.core.run import Run
+from seriation.model.similarity import Similarity, two_sum_unit
 
 _LEANS = (0.5, 0.999, 0.001)
 _SOFT_TIERS = 3
@@ -140,3 +141,7 @@ class Rounder:
     def _deadline(self) -> float:
         """A feasible order is owed even after the time limit."""
         return max(self.run.deadline, time.monotonic() + _LEAST_SEARCH_SECONDS / 2)
+
+
+def two_sum_rounder(similarity: Similarity, rules: Rules, labels: Sequence[Hashable], run: Run) -> Rounder:
+    return Rounder.checked(rules, labels, similarity.two_sum, two_sum_unit(similarity), run)

@@ -11,6 +11,7 @@ from ranking.methods import METHODS
 from seriation.cli.command import Command, Input
 from seriation.cli.frame import run_command
 from seriation.core.choices import RANKING_EXAMPLES
+from seriation.core.notes import Notes
 
 
 def _add_options(knowing: Any, solving: Any, writing: Any) -> None:
@@ -45,6 +46,12 @@ def _solve(args: argparse.Namespace, data: Any, constraints: Any, **options: Any
     return rank(data, constraints, top=args.top, **settings, **options)
 
 
+def _asked(args: argparse.Namespace, result: Any, notes: Notes) -> dict[str, Any]:
+    from ranking.results.ranking import presentation_of
+
+    return {} if args.predict is None else {"predictions": presentation_of(result).predictions(args.predict, notes)}
+
+
 def _certify(*arguments: Any) -> Any:
     from ranking.pipeline.certifying import certified
 
@@ -66,5 +73,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         _describe,
         _solve,
         _certify,
+        _asked,
     )
     return run_command(command, argv)

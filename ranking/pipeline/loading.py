@@ -9,12 +9,12 @@ from typing import Any
 
 from constraints.rules import order_of
 from ranking.model.comparisons import as_comparisons
-from ranking.pipeline.ranking import task_of
-from ranking.pipeline.solving import solve_task
+from ranking.results.presentation import RankingKept
 from ranking.results.ranking import Ranking
+from ranking.routes.options import Options
+from ranking.routes.task import Task
 from seriation.core.run import Run
 from seriation.results.loading import StoredResult
-from seriation.results.task import Task
 
 
 def load(path: str | os.PathLike[str], data: Any = None) -> Ranking:
@@ -41,7 +41,7 @@ def load(path: str | os.PathLike[str], data: Any = None) -> Ranking:
             if not all(math.isclose(value, content.get(key, value), rel_tol=1e-10) for key, value in own.items()):
                 raise stored.mismatch("some of the results differ")
         with run.quietly():
-            task = Task(solve_task, None, options, ()) if data is None else task_of(data, options, run)
+            task = None if data is None else Task.of(data, Options(**options), run)
         return Ranking(
             **fields,
             score=stored.series("score", fields["position"]),
@@ -49,7 +49,9 @@ def load(path: str | os.PathLike[str], data: Any = None) -> Ranking:
             upsets=content["upsets"] + 0,
             lower_bound=float(content.get("lower_bound", 0)),
             ties=stored.sets("ties"),
-            _task=task,
+            stages=[],
+            summary=str(content["summary"]),
+            _kept=RankingKept(options=options, stored=content, task=task),
         )
 
 

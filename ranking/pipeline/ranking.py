@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-from numbers import Real
 from typing import Any
 
-from ranking.core.choices import LAPLACIANS, SIMILARITIES
-from ranking.methods import METHODS
 from ranking.model.comparisons import as_comparisons
-from ranking.model.weaknesses import note_weaknesses
-from ranking.pipeline.rating import note_long_span, rated
-from ranking.pipeline.replicating import stability_of
-from ranking.pipeline.solving import plan_of, solve_task
-from ranking.results.ranking import Ranking
-from ranking.spectral.serialrank import SerialRank
+from ranking.results.ranking import Ranking, solved
+from ranking.routes.options import Options
+from ranking.routes.task import Task
 from seriation.core.run import Run
-from seriation.errors import InputError, require_choice, require_whole
 from seriation.io.coercion import gather_constraints
-from seriation.results.task import Task
 
 
 def rank(
@@ -66,33 +58,15 @@ def rank(
     >>> ranking.rank(season, "Arsenal first").order[0]
     'Arsenal'
     """
-    settings = {"similarity": similarity, "contrast": contrast, "laplacian": laplacian}
-    options = {"method": method, **settings, "top": top, "seed": seed, "time_limit": time_limit}
     with Run(seed, time_limit, progress) as run:
-        task = task_of(comparisons, options, run)
-        return solve_task(task, gather_constraints(constraints, task.data._games.labels, run.notes), None, run)
-
-
-def task_of(comparisons: Any, options: dict[str, Any], run: Run) -> Task:
-    """The data and options, checked, with all that no constraint changes."""
-    method, contrast, top = options["method"], options["contrast"], options["top"]
-    chosen = METHODS[method]
-    require_choice("similarity", options["similarity"], SIMILARITIES)
-    require_choice("laplacian", options["laplacian"], LAPLACIANS)
-    if not (isinstance(contrast, Real) and 0 < float(contrast) <= 50):
-        raise InputError(f"contrast is a power, and must be above 0 and at most 50, not {contrast!r}.")
-    if top is not None:
-        require_whole("top", top, 1)
-    data = as_comparisons(comparisons)
-    run.notes.add(*data._games.notes)
-    if not chosen.uses_similarity and plan_of(options).serialrank != SerialRank():
-        run.notes.warn(
-            f"similarity, contrast and laplacian are for 'serialrank' and 'convex': {method!r} ignores them."
+        options = Options(
+            method=method,
+            similarity=similarity,
+            contrast=contrast,
+            laplacian=laplacian,
+            top=top,
+            seed=seed,
+            time_limit=time_limit,
         )
-    if chosen.rates and top is not None:
-        run.notes.warn(f"{method!r} ignores top, since a rating rests on all of an item's games.")
-    note_weaknesses(data._pairs, data._sorted.labels, run.notes)
-    if method == "auto":
-        note_long_span(data, run.notes)
-    evidence = rated(data, run) if chosen.rates else None
-    return Task(solve_task, data, options, tuple(run.notes), evidence, resample=stability_of)
+        task = Task.of(as_comparisons(comparisons), options, run)
+        return solved(task, gather_constraints(constraints, task.data._games.labels, run.notes), None, run)

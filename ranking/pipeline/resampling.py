@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ranking.pipeline.ranking import rank
-from ranking.pipeline.replicating import stability_of
-from seriation.results.intervals import Stability, require_repeats
+from seriation.results.intervals import Stability, require_repeats, stability_of
 
 
 def stability(

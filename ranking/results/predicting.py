@@ -12,11 +12,11 @@ from constraints.labels import ItemIndex
 from constraints.rules import Floats
 from ranking.io.fixtures import as_fixtures
 from ranking.methods import METHODS
+from ranking.routes.task import Task
 from ranking.strengths.forecast import logistic_forecast
 from seriation.core.notes import Notes
 from seriation.errors import InputError, counted, listing
 from seriation.io.layouts.calendar import Calendar, day_in_words
-from seriation.results.task import Task
 
 CHANCES = ["win", "draw", "loss"]
 
@@ -29,8 +29,8 @@ def require_forecasts(method: str) -> None:
 
 def predicted(task: Task, strength: Floats, given: Any, notes: Notes) -> pd.DataFrame:
     """The fixtures, with the first side's chances beside them."""
-    require_forecasts(task.options["method"])
-    games, pairs, model = task.data._sorted, task.data._pairs, task.evidence and task.evidence.model
+    require_forecasts(task.options.method)
+    games, pairs, model = task.data._sorted, task.data._pairs, task.rated and task.rated.model
     index = ItemIndex(games.labels)
     table, ground, calendar = as_fixtures(given, lambda label: index.find(label) is not None)
     sides = table.iloc[:, -2:].to_numpy(object).ravel().tolist()
@@ -48,7 +48,7 @@ def predicted(task: Task, strength: Floats, given: Any, notes: Notes) -> pd.Data
         notes.add("These chances know no home advantage. That takes method='rating', on results with home sides.")
     day = np.full(len(table), np.nan)
     if calendar and model and np.ptp(model.games.day) and len(table):
-        day, last = _days(calendar, games.calendar.format), model.games.day[-1]
+        day, last = _days(calendar, games.calendar.format if games.calendar else None), model.games.day[-1]
         if earlier := (day < last // 1).sum():
             notes.add(f"The strengths of {day_in_words(last)} were used for {counted(earlier, 'earlier fixture')}.")
     forecast = model.forecast if model else logistic_forecast(pairs, strength)

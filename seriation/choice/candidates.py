@@ -1,113 +1,77 @@
-"""The models that compete to order one connected set of items, for each kind of data."""
+"""The models that may order one connected set of items, for each kind of data. The first is the usual one."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
 from scipy import sparse
 
-from constraints.rules import Floats, Ints, Rules, order_of, positions_of
+from constraints.rules import Ints, Rules, order_of, positions_of
 from seriation.core.run import Run
 from seriation.methods.auto import run_every_stage
 from seriation.methods.pieces import solve_in_pieces
 from seriation.model.losses.base import Loss, Squared
+from seriation.model.losses.path import Path
 from seriation.model.losses.robust import Robust
 from seriation.model.measures.neighbours import REACH, Neighbours
-from seriation.model.problem import Problem
-from seriation.model.profiles import (
-    centred_columns,
-    holds_amounts,
-    principal_components,
-    root_profiles,
-    shares_of,
-    unit_rows,
-)
-from seriation.model.similarity import Similarity, Stored, as_similarity, scaled_rows
+from seriation.model.points import balanced_rows
+from seriation.model.problem import normalised
+from seriation.model.profiles import centred_columns, holds_amounts, root_profiles
+from seriation.model.similarity import Similarity, Stored, as_similarity, without_diagonal
 from seriation.rounding import Rounder
-from seriation.spectral.correspondence import first_axis
 from seriation.spectral.fiedler import normalised_axes
 
-Proposal = tuple[str, Callable[[], Ints]]
-"""A model's name, and how to find its order."""
-
 SCALED, UNSCALED = "with the columns scaled to equal spread", "with the columns in their own units"
+WALKED_ITEMS = 1_500
 
 
-class Field(NamedTuple):
-    """The ``rows`` that orders must predict, the models, and a ``local`` similarity between the items."""
+class Contest(NamedTuple):
+    """Each model's name and how to find its order, and the ``rows`` that those orders must predict."""
 
+    models: dict[str, Callable[[], Ints]]
     rows: Any
-    proposals: list[Proposal]
-    local: Similarity
     are_measurements: bool = False
 
 
-def field_of(problem: Problem, items: Ints, uses_table: bool, run: Run) -> Field:
-    if not uses_table:
-        similarity = problem.similarity if len(items) == problem.n else problem.similarity.subset(items)
-        return _of_similarity(similarity, run)
-    table = sparse.csr_array(problem.data.values)
-    return (_of_amounts if holds_amounts(table) else _of_measurements)(table[items], run)
+def for_table(table: sparse.csr_array, items: Ints, run: Run) -> Contest:
+    """Counts have one model: on real tables, no contest among others has done better."""
+    if holds_amounts(table):
+        rows = root_profiles(table[items])
+        return Contest({"near neighbours": lambda: minimised(Neighbours.by_cosine(rows).similarity(), run)}, rows)
+    scaled = centred_columns(table[items], scaled=True)
+    near, unscaled = Neighbours.by_distance(scaled), centred_columns(table[items], scaled=False)
+
+    def curve() -> Ints:
+        local = as_similarity(sharpened(near.similarity(REACH / 6)))
+        return positions_of(order_of(normalised_axes(local, run).round(12)))
+
+    models = {
+        f"near neighbours {SCALED}": lambda: minimised(near.similarity(), run),
+        f"near neighbours {UNSCALED}": lambda: minimised(Neighbours.by_distance(unscaled).similarity(), run),
+        f"nearest neighbours {SCALED}": curve,
+    }
+    return Contest(models, scaled, are_measurements=True)
 
 
-def _of_amounts(table: sparse.csr_array, run: Run) -> Field:
-    rows = root_profiles(table, rarity=1)
-    rare = Neighbours.by_cosine(rows)
-    local = as_similarity(rare.similarity())
-
-    def plain() -> Ints:
-        return _minimised(Neighbours.by_cosine(root_profiles(table, rarity=0.5)).similarity(), run)
-
-    proposals: list[Proposal] = [
-        ("near neighbours", plain),
-        ("near neighbours by rare features", lambda: _minimised(local, run)),
-        ("near neighbours by rare features", lambda: _sorted_along(rare.similarity(REACH / 2), run)),
-        ("correspondence analysis", lambda: first_axis(table, run)[0]),
-        ("correspondence analysis of damped counts", lambda: first_axis(shares_of(table).sqrt(), run)[0]),
-    ]
-    return Field(rows, proposals, local)
-
-
-def _of_measurements(table: sparse.csr_array, run: Run) -> Field:
-    def proposals(points: Floats, near: Neighbours, how: str) -> list[Proposal]:
-        return [
-            (f"near neighbours {how}", lambda: _minimised(near.similarity(), run)),
-            (f"near neighbours {how}", lambda: _sorted_along(near.similarity(REACH / 2), run)),
-            (f"nearest neighbours {how}", lambda: _sorted_along(sharpened(near.similarity(REACH / 6)), run)),
-            (f"the first principal axis {how}", lambda: positions_of(order_of(principal_components(points, 1)[:, 0]))),
-        ]
-
-    scaled, unscaled = (centred_columns(table, scaled=choice) for choice in (True, False))
-    near = Neighbours.by_distance(scaled)
-    both = proposals(scaled, near, SCALED) + proposals(unscaled, Neighbours.by_distance(unscaled), UNSCALED)
-    return Field(scaled, both, as_similarity(near.similarity()), are_measurements=True)
-
-
-def balanced_rows(stored: Stored) -> tuple[Any, Any]:
-    """A similarity with its items' degrees divided out, and its rows as points.
-
-    An item that is similar to everything, as a well-covered stretch of a genome is, is near to nothing by that.
-    """
-    root = np.sqrt(stored.degree)
-    balanced = scaled_rows(scaled_rows(stored.matrix, root).T, root)
-    largest = balanced.max(axis=1)
-    itself = sparse.diags_array(largest.toarray().ravel() if sparse.issparse(largest) else largest)
-    return balanced, unit_rows(balanced + itself)
-
-
-def _of_similarity(similarity: Similarity, run: Run) -> Field:
+def for_similarity(similarity: Similarity, plain: dict[str, Callable[[], Ints]], run: Run) -> Contest:
+    """`plain` is the model that minimises 2-SUM on the similarity itself."""
     stored = Robust(similarity).similarity
     assert isinstance(stored, Stored)
-    balanced, rows = balanced_rows(stored)
-    local = as_similarity(Neighbours.by_similarity(balanced).similarity())
-    proposals: list[Proposal] = [
-        ("the robust loss", lambda: _minimised(stored, run, Robust)),
-        ("near neighbours", lambda: _minimised(local, run)),
-        ("nearest neighbours", lambda: _minimised(Neighbours.by_similarity(stored.matrix).similarity(REACH / 4), run)),
-    ]
-    return Field(rows, proposals, local)
+
+    def path() -> Ints:
+        from seriation.refine.walking import greedy_walk, shortened
+
+        loss = Path(stored, without_diagonal(stored.dense().max() - stored.dense()))
+        rounder = _free_rounder(stored.n, loss, run)
+        return shortened(loss.distance, rounder, [rounder.price(greedy_walk(loss.distance))], False).positions
+
+    rivals = {
+        "the robust loss": lambda: minimised(stored, run, Robust),
+        "nearest neighbours": lambda: minimised(Neighbours.by_similarity(stored.matrix).similarity(REACH / 4), run),
+    }
+    walked = {"the shortest path": path} if stored.n <= WALKED_ITEMS else {}
+    return Contest(plain | rivals | walked, balanced_rows(stored)[1])
 
 
 def sharpened(matrix: Any) -> Any:
@@ -115,11 +79,12 @@ def sharpened(matrix: Any) -> Any:
     return matrix if isinstance(matrix, Similarity) else matrix * matrix
 
 
-def _minimised(matrix: Any, run: Run, loss: type[Loss] = Squared) -> Ints:
-    similarity = as_similarity(matrix)
-    rounder = Rounder.checked(Rules.none(similarity.n), range(similarity.n), similarity.two_sum, 1.0, run)
-    return solve_in_pieces(similarity, rounder, run_every_stage, loss).positions
+def minimised(matrix: Any, run: Run, loss: type[Loss] = Squared) -> Ints:
+    similarity = matrix if isinstance(matrix, Similarity) else normalised(without_diagonal(matrix))[0]
+    return solve_in_pieces(
+        similarity, _free_rounder(similarity.n, similarity.two_sum, run), run_every_stage, loss
+    ).positions
 
 
-def _sorted_along(matrix: Any, run: Run) -> Ints:
-    return positions_of(order_of(normalised_axes(as_similarity(matrix), run).round(12)))
+def _free_rounder(n: int, fit: Callable[[Ints], float], run: Run) -> Rounder:
+    return Rounder.checked(Rules.none(n), range(n), fit, 1.0, run)

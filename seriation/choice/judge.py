@@ -6,7 +6,7 @@ itself predicts well at short range.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -17,32 +17,23 @@ _WIDTHS = (1 / 8, 1 / 16)
 _BINS = 64
 # An order that goes twice round a ring predicts well at long range, so rings are also judged at the shortest.
 _RING_WIDTHS = (1 / 16, 1 / 32, 1 / 256)
-# A shortfall of this many standard errors costs an order a factor of √e in weight.
-_TOLERANCE = 2.0
+# In standard errors. Real measurements seldom have one best order, so there a rival must win by far.
+_CLEARLY, _BY_FAR = 1.0, 5.0
+_LEVEL = 2.0
 
 
-class Verdict(NamedTuple):
-    """By how many standard errors each order predicts worse than the best, and what that one explains."""
+def best_line(rows: Any, orders: list[Ints], are_measurements: bool) -> int:
+    """The number of the order that predicts best. The first stays unless it is clearly behind.
 
-    shortfall: Floats
-    explained: float
-
-    @property
-    def weights(self) -> Floats:
-        weights = np.exp(-0.5 * (self.shortfall / _TOLERANCE) ** 2)
-        return weights / weights.sum()
-
-
-def judge(rows: Any, orders: list[Ints], *, by_column: bool) -> Verdict:
-    """With `by_column` the rows are measurements, each column with an error of its own size."""
-    error = _column_errors if by_column else _row_errors
-    errors = np.array([sum(error(rows, *_smoothed(rows, p, width)) for width in _WIDTHS) for p in orders])
-    shortfall = shortfalls(errors)
-    best = int(errors.mean(axis=1).round(12).argmin())
-    mean = rows.mean(axis=0)
-    variance = float((rows * rows).sum() / rows.shape[0] - mean @ mean)
-    left = float(_row_errors(rows, *_smoothed(rows, orders[best], _WIDTHS[-1])).mean())
-    return Verdict(shortfall, 1 - left / variance if variance > 1e-12 else 0.0)
+    Wide weights cannot see whether near items are in order, so narrow ones choose among those that are level.
+    """
+    error = _column_errors if are_measurements else _row_errors
+    wide = shortfalls(np.array([sum(error(rows, *_smoothed(rows, p, width)) for width in _WIDTHS) for p in orders]))
+    if are_measurements:
+        return int(wide.argmin()) if wide[0] > _BY_FAR else 0
+    level = np.flatnonzero(wide <= _LEVEL)
+    narrow = shortfalls(np.array([error(rows, *_smoothed(rows, orders[k], 1 / 256, 4 * _BINS)) for k in level]))
+    return 0 if wide[0] <= _CLEARLY and narrow[0] <= _CLEARLY else int(level[narrow.argmin()])
 
 
 def shortfalls(errors: Floats) -> Floats:

@@ -9,18 +9,18 @@ import numpy as np
 from scipy import sparse
 
 from constraints.rules import Ints, Rules, order_of, positions_of
-from seriation.choice.candidates import SCALED, UNSCALED, balanced_rows, sharpened
+from seriation.choice.candidates import SCALED, UNSCALED, WALKED_ITEMS, sharpened
 from seriation.choice.judge import ring_errors, shortfalls
 from seriation.core.run import Run
 from seriation.model.losses.path import Path
 from seriation.model.measures.neighbours import REACH, Neighbours
+from seriation.model.points import balanced_rows
 from seriation.model.problem import Problem
 from seriation.model.profiles import centred_columns, holds_amounts, root_profiles
-from seriation.model.similarity import Similarity, Stored, as_similarity
+from seriation.model.similarity import Similarity, as_similarity
 from seriation.rounding import Rounder
 from seriation.spectral.angles import spectral_ring
 
-_TOURED_ITEMS = 1_500
 _DENSE_CELLS = 20_000_000
 _CHECKED_ITEMS = (12, 300, 5_000)
 """A line is checked from so many items, on a sample of so many, or up to so many if its similarity is sparse."""
@@ -45,12 +45,12 @@ def _views(problem: Problem, uses_table: bool, items: Ints) -> Iterator[_View]:
     """The ways to see the items as points. Orders must predict the first."""
     if not uses_table:
         part = problem.similarity if len(items) == problem.n else problem.similarity.subset(items)
-        balanced, rows = balanced_rows(part if isinstance(part, Stored) else Stored(part.dense()))
+        balanced, rows = balanced_rows(part)
         yield _View(f"in {problem.basis}", rows, Neighbours.by_similarity(balanced))
         return
     table = sparse.csr_array(problem.data.values)[items]
     if are_amounts := holds_amounts(table):
-        rows = root_profiles(table, rarity=0.5)
+        rows = root_profiles(table)
         yield _View("by damped shares", rows, Neighbours.by_cosine(rows))
     if not are_amounts or np.prod(table.shape) <= _DENSE_CELLS:
         for how, scaled in ((SCALED, True), (UNSCALED, False)):
@@ -63,7 +63,7 @@ def _models(problem: Problem, views: list[_View], run: Run) -> Iterator[RingMode
         narrow = view.near.similarity(REACH / 4)
         for local in map(as_similarity, (view.near.similarity(), narrow, sharpened(narrow))):
             yield RingModel(f"near neighbours {view.how}", spectral_ring(local, run), local)
-    if problem.n <= _TOURED_ITEMS and not problem.similarity.components.any():
+    if problem.n <= WALKED_ITEMS and not problem.similarity.components.any():
         from scipy.spatial.distance import pdist, squareform
 
         from seriation.refine.walking import greedy_walk, shortened

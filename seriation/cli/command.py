@@ -6,6 +6,7 @@ import argparse
 from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from seriation.core.notes import Notes
 from seriation.core.registry import Registry
 
 if TYPE_CHECKING:
@@ -26,7 +27,8 @@ class Command(NamedTuple):
 
     ``add_options`` gets the parser's groups for constraints, solving and writing. ``describe`` gives a summary of
     the data, the account of their reading, and the notes. ``solve`` takes the arguments,
-    the data, the constraints and the shared options.
+    the data, the constraints and the shared options. ``asked`` gives any table that was asked for in place of the
+    order, under its key in the JSON.
     """
 
     name: str
@@ -41,3 +43,4 @@ class Command(NamedTuple):
     describe: Callable[[argparse.Namespace, Any], tuple[str, Account, Sequence[str]]]
     solve: Callable[..., Result]
     certify: Callable[[Any, float, bool | None], Result]
+    asked: Callable[[argparse.Namespace, Any, Notes], dict[str, Any]]

@@ -17,7 +17,7 @@ from constraints import ConstraintError, UnknownItemError
 from constraints.rules import Rules
 from seriation.cli.arguments import hints_of, parser_of
 from seriation.cli.command import Command
-from seriation.cli.knowing import known_constraints
+from seriation.cli.known_constraints import known_constraints
 from seriation.errors import InputError, counted
 from seriation.explore.scene import Line, Origin, Scene
 from seriation.explore.server import serve
@@ -30,7 +30,19 @@ _SOLVING = (
     *("method", "seed", "time_limit", "kind", "measure", "loss", "shape", "tree", "missing"),
     *("similarity", "contrast", "laplacian", "top"),
 )
-_ONLY_WITHOUT = ("output", "reordered", "plot", "report", "json", "certify", "stability", "preview", "predict")
+_ONLY_WITHOUT = (
+    "output",
+    "reordered",
+    "plot",
+    "report",
+    "json",
+    "certify",
+    "stability",
+    "preview",
+    "predict",
+    "place",
+    "cut",
+)
 _UNUSED = "not used"
 
 

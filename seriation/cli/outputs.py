@@ -9,11 +9,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from seriation.core.notes import Caution, Notes, worded
 from seriation.errors import InputError, SeriationWarning
 from seriation.io.writing import TABLE_FORMATS, json_text, require_writable, table_bytes, write_file
-from seriation.results.base import Result
-from seriation.results.intervals import Stability
+from seriation.results.base import Result, presentation_of
+from seriation.results.chronology import DATES
+from seriation.results.ordering_presentation import OrderingPresentation
+from seriation.results.presentation import Intervals
 from seriation.results.stored import plain_columns
 from seriation.views.canvas import PICTURE_FORMATS, rendered
 
@@ -36,43 +40,56 @@ def check_targets(args: argparse.Namespace, inputs: list[Any]) -> None:
             taken.append(target)
 
 
-def write_outputs(args: argparse.Namespace, result: Any, stability: Stability | None) -> None:
-    notes = Notes(result.notes)
-    chances = None if (fixtures := vars(args).get("predict")) is None else result._predicted(fixtures, notes)
+def write_outputs(
+    args: argparse.Namespace, result: Result, intervals: Intervals | None, asked: dict[str, pd.DataFrame], notes: Notes
+) -> None:
+    """A table that was `asked` for takes the place of the order, except in JSON, which holds both."""
+    shown, instead = presentation_of(result), next(iter(asked.values()), None)
+
+    def stored() -> str:
+        return json_text(shown.stored(intervals) | {key: plain_columns(table) for key, table in asked.items()})
+
+    def files() -> Iterator[tuple[str, bytes]]:
+        if (name := args.output) and _suffix(name) == ".json":
+            yield name, stored().encode()
+        elif name:
+            table = shown.with_others(shown.table(intervals)) if instead is None else instead
+            yield name, table_bytes(table, _suffix(name))
+        if name := args.plot:
+            yield name, rendered(lambda figure: result.plot(figure.subplots()), _suffix(name))
+        if name := args.report:
+            yield name, shown.report(intervals).html().encode()
+        if isinstance(shown, OrderingPresentation) and (name := args.reordered):
+            table = shown.reordered()
+            table = table.rename_axis(table.index.name or "item").reset_index(allow_duplicates=True)
+            yield name, table_bytes(shown.with_others(table, 1), _suffix(name))
+
     # Everything is made before anything is written, so that a failure leaves the old files as they were.
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SeriationWarning)
-        files = dict(_files(args, result, stability, chances))
+        contents = dict(files())
     notes.add(*(Caution(warning.message) for warning in caught if warning.category is SeriationWarning))
-    for name, content in files.items():
+    for name, content in contents.items():
         write_file(name, content)
     try:
         if args.json:
-            print_text(_json(result, stability, chances))
+            print_text(stored())
         elif args.output is None:
-            table = result._table_with(stability) if chances is None else chances
-            print_text(table.to_csv(index=False, lineterminator="\n", float_format="%.6g"))
+            print_text(_csv(shown.table(intervals) if instead is None else instead))
     finally:  # Someone who reads only the first rows, through `head`, needs the notes as much as anyone.
         if not args.quiet:
-            lines = [f"Read {result.summary}.", f"{result._headline()}."]
-            lines += [f"{stability._headline()}."] if stability else []
+            lines = [f"Read {result.summary}.", f"{shown.headline()}."] + (
+                [f"{intervals.headline}."] if intervals else []
+            )
             print(*lines, *worded(notes), sep="\n", file=sys.stderr)
 
 
-def _files(args: argparse.Namespace, result: Any, stability: Any, chances: Any) -> Iterator[tuple[str, bytes]]:
-    if (name := args.output) and _suffix(name) == ".json":
-        yield name, _json(result, stability, chances).encode()
-    elif name:
-        table = result._with_others(result._table_with(stability)) if chances is None else chances
-        yield name, table_bytes(table, _suffix(name))
-    if name := args.plot:
-        yield name, rendered(lambda figure: result.plot(figure.subplots()), _suffix(name))
-    if name := args.report:
-        yield name, result._report(stability).html().encode()
-    if name := vars(args).get("reordered"):
-        table = result._reordered()
-        table = table.rename_axis(table.index.name or "item").reset_index(allow_duplicates=True)
-        yield name, table_bytes(result._with_others(table, 1), _suffix(name))
+def _csv(table: pd.DataFrame) -> str:
+    """A date gets more digits than the rest, so that one which was given comes back as it was."""
+    dates = {
+        name: table[name].map("{:.10g}".format) for name in DATES if "latest" in table and table[name].dtype == float
+    }
+    return table.assign(**dates).to_csv(index=False, lineterminator="\n", float_format="%.6g")
 
 
 def _suffix(name: str) -> str:
@@ -85,8 +102,3 @@ def print_text(text: str) -> None:
     # In pieces, so that a reader that has stopped listening is noticed.
     sys.stdout.writelines(text.splitlines(keepends=True))
     sys.stdout.flush()
-
-
-def _json(result: Result, stability: Stability | None, chances: Any) -> str:
-    content = result._dict_with(stability)
-    return json_text(content if chances is None else content | {"predictions": plain_columns(chances)})

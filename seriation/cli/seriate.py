@@ -6,9 +6,11 @@ import argparse
 from collections.abc import Sequence
 from typing import Any
 
+from seriation.cli.arguments import hints_of
 from seriation.cli.command import Command, Input
 from seriation.cli.frame import run_command
 from seriation.core.choices import EXAMPLES, KINDS, LAYOUTS, LINKAGES, MISSING, SHAPES
+from seriation.core.notes import Notes
 from seriation.errors import InputError
 from seriation.methods import METHODS
 from seriation.model.losses import LOSSES
@@ -21,7 +23,9 @@ def _listed(text: str) -> list[str]:
 
 def _add_options(knowing: Any, solving: Any, writing: Any) -> None:
     add = knowing.add_argument
-    known = "a column of FILE that orders the items, smallest first, or two that bound a range; may be repeated"
+    known = (
+        "a column of FILE that dates or orders the items, smallest first, or two that bound a range; may be repeated"
+    )
     add("--known", type=_listed, action="append", default=[], metavar="COLUMN[,COLUMN]", help=known)
     add("--known-reverse", action="store_true", help="put the largest first, as for depths or years before present")
     add("--phases", type=_listed, metavar="FIRST,SECOND,...", help="the order of the names in that column")
@@ -35,12 +39,16 @@ def _add_options(knowing: Any, solving: Any, writing: Any) -> None:
     losses = f"auto: the data choose among models (the default for a table); {LOSSES.described()}"
     add("--loss", choices=["auto", *LOSSES], metavar="L", help=losses)
     add("--missing", choices=MISSING, default="error", help="whether to estimate cells and pairs that are not known")
+    cut = "add each item's phase, from cutting the order into K stretches, or as many as the data suggest"
+    writing.add_argument("--cut", type=int, nargs="?", const=True, metavar="K", help=cut)
+    writing.add_argument("--place", metavar="FILE", help="say where these new rows would stand, in place of the order")
     writing.add_argument(
         "--reordered", metavar="FILE", help="write the data themselves, in order, to .csv, .tsv, .xlsx or .json"
     )
 
 
 def _read(args: argparse.Namespace, path: Any, hints: dict[str, Any]) -> Input:
+    from constraints import Dated
     from seriation.io.constraint_files import ConstraintList
     from seriation.io.known import known_from_columns
     from seriation.io.reading import read_matrix
@@ -51,7 +59,10 @@ def _read(args: argparse.Namespace, path: Any, hints: dict[str, Any]) -> Input:
     matrix = read_matrix(path, **hints | {"ignore": ignored or None})
     known = ConstraintList()
     for names in args.known:
-        known = known + known_from_columns(matrix, names, args.phases, reverse=args.known_reverse, soft=args.soft)
+        # Dates share one scale, so a second column of numbers can only put items in order.
+        sets_scale = not any(isinstance(constraint, Dated) for constraint in known)
+        options = {"reverse": args.known_reverse, "soft": args.soft, "as_dates": sets_scale}
+        known = known + known_from_columns(matrix, names, args.phases, **options)
     is_named_across = matrix.rows is None and matrix.values.shape[0] == matrix.values.shape[1] and args.kind != "table"
     return Input(matrix, matrix.column_labels if is_named_across else matrix.row_labels, known)
 
@@ -64,16 +75,31 @@ def _describe(args: argparse.Namespace, matrix: Any) -> Any:
 
 
 def _solve(args: argparse.Namespace, data: Any, constraints: Any, **options: Any) -> Any:
+    from constraints.dated import Dated, descending
     from seriation.io.constraint_files import ConstraintList, read_constraints
     from seriation.pipeline.ordering import seriate
+    from seriation.results.ordering import with_phases
 
     on_columns = ConstraintList()
     for name in args.column_constraints:
         on_columns = on_columns + read_constraints(name, data.column_labels, soft=args.soft)
-    options |= {"shape": args.shape, "tree": args.tree, "column_constraints": on_columns}
-    return seriate(
-        data, constraints, kind=args.kind, measure=args.measure, loss=args.loss, missing=args.missing, **options
-    )
+    if args.known_reverse:
+        on_columns[:] = [descending(c) if isinstance(c, Dated) else c for c in on_columns]
+    options |= {"shape": args.shape, "tree": args.tree, "column_constraints": on_columns, "missing": args.missing}
+    result = seriate(data, constraints, kind=args.kind, measure=args.measure, loss=args.loss, **options)
+    return result if args.cut is None else with_phases(result, None if args.cut is True else args.cut)
+
+
+def _asked(args: argparse.Namespace, result: Any, notes: Notes) -> dict[str, Any]:
+    if args.place is None:
+        return {}
+    from seriation.io.reading import read_matrix
+    from seriation.results.ordering import presentation_of
+
+    # The new rows are written as the data are, but may lack the columns that were not ordered by.
+    hints = {name: value for name, value in hints_of(args).items() if name not in ("ignore", "where", "sheet")}
+    rows = read_matrix(args.place, **hints)
+    return {"placed": presentation_of(result).chronology.place(rows, notes).reset_index()}
 
 
 def _certify(*arguments: Any) -> Any:
@@ -96,5 +122,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         _describe,
         _solve,
         _certify,
+        _asked,
     )
     return run_command(command, argv)

@@ -9,11 +9,14 @@ from contextlib import redirect_stdout
 
 from seriation.cli.arguments import hints_of
 from seriation.cli.command import Command
-from seriation.cli.knowing import known_constraints
+from seriation.cli.known_constraints import known_constraints
 from seriation.cli.outputs import check_targets, print_text, write_outputs
 from seriation.cli.preview import preview
+from seriation.core.notes import Notes
 from seriation.datasets import path_of
 from seriation.errors import InputError, require_whole
+from seriation.results.base import intervals_of
+from seriation.results.intervals import stability_of
 
 _CERTIFY_SECONDS = 60.0
 
@@ -24,7 +27,7 @@ def work(command: Command, args: argparse.Namespace, began: float) -> None:
         from seriation.cli.exploring import explore
 
         return explore(command, args, path)
-    others = [*vars(args).get("column_constraints", ()), *filter(None, [vars(args).get("predict")])]
+    others = [*vars(args).get("column_constraints", ()), *filter(None, map(vars(args).get, ("predict", "place")))]
     check_targets(args, [path, *args.constraints, *others])
     if args.stability is not None:
         require_whole("--stability", args.stability, 2)
@@ -43,5 +46,6 @@ def work(command: Command, args: argparse.Namespace, began: float) -> None:
         if args.certify:
             seconds = _CERTIFY_SECONDS if limit is None else max(0.0, limit - (time.monotonic() - began))
             result = command.certify(result, seconds, progress)
-        stability = result._task.resample(result, args.stability, args.jobs, progress) if args.stability else None
-    write_outputs(args, result, stability)
+        stability = stability_of(result, args.stability, args.jobs, progress) if args.stability else None
+    notes = Notes(result.notes)
+    write_outputs(args, result, intervals_of(stability), command.asked(args, result, notes), notes)

@@ -1,4 +1,4 @@
-"""Three small published data sets. `SOURCES.md`, beside this file, credits them."""
+"""Four small published data sets. `SOURCES.md`, beside this file, credits them."""
 
 from __future__ import annotations
 
@@ -19,7 +19,9 @@ def path_of(name: str) -> Path:
 
 
 def load(name: str) -> pd.DataFrame:
-    """Load "munsingen" (graves by artefacts, in Hodson's order), "psych24" or "premier-league" (2012-13).
+    """Load "munsingen" (graves by artefacts, in Hodson's order), "inaugural", "psych24" or "premier-league".
+
+    "inaugural" counts the words of each US inaugural address. Its first column, ``year``, is no feature.
 
     >>> load("munsingen").shape
     (59, 70)

@@ -18,12 +18,12 @@ def saved_file(scene: Scene, what: str) -> tuple[str, bytes]:
         return "constraints.txt", scene.constraint_text().encode()
     if not scene.is_fresh:
         raise InputError("The order has changed since it was solved for saving. Save again.")
-    result, stability = scene.result, scene.stability
+    shown, intervals = scene.shown, scene.intervals
     if what == "order":
-        return "order.csv", table_bytes(result._with_others(result._table_with(stability)), ".csv")
+        return "order.csv", table_bytes(shown.with_others(shown.table(intervals)), ".csv")
     if what == "report":
-        return "report.html", result._report(stability).html().encode()
-    return "result.json", json_text(result._dict_with(stability)).encode()
+        return "report.html", shown.report(intervals).html().encode()
+    return "result.json", json_text(shown.stored(intervals)).encode()
 
 
 def saved_lines(file: Upload) -> list[Line]:

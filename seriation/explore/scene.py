@@ -10,12 +10,17 @@ import pandas as pd
 
 from constraints import Constraint
 from seriation.core.notes import Caution
-from seriation.errors import listing
+from seriation.errors import InputError, listing
 from seriation.model.similarity import spread
+from seriation.results.base import Result, presentation_of
+from seriation.results.change import Change, moves
+from seriation.results.presentation import Intervals, Presentation
+from seriation.views.cells import Cells
 
 OFF = "# off: "
 _MOST_LINES = 300
 _MOST_EXTRAS = 6
+_SURPRISES = ((0.25, "No surprise"), (0.05, "A little surprising"), (0.01, "Surprising"), (0.0, "Very surprising"))
 
 
 class Line(NamedTuple):
@@ -36,14 +41,16 @@ class Origin(NamedTuple):
 class Scene:
     """``result`` is the last good one, which after an ``error`` does not follow the ``lines``.
 
-    It ``is_fresh`` if it was solved with no earlier order to start from.
+    ``added`` are the constraints that made the ``change``. It ``is_fresh`` if it was solved with no earlier order
+    to start from.
     """
 
     origin: Origin | None = None
-    result: Any = None
+    result: Result | None = None
     lines: tuple[Line, ...] = ()
-    change: Any = None
-    stability: Any = None
+    change: Change | None = None
+    added: tuple[Constraint, ...] = ()
+    intervals: Intervals | None = None
     remark: str = ""
     error: str = ""
     conflict: list[Constraint] = field(default_factory=list)
@@ -56,9 +63,19 @@ class Scene:
     def constraint_text(self) -> str:
         return "".join(f"{'' if is_on else OFF}{constraint}\n" for constraint, is_on in self.lines) or "# None yet.\n"
 
+    @property
+    def solved(self) -> Result:
+        if self.result is None:
+            raise InputError("There is no order yet. Open a file first.")
+        return self.result
+
+    @property
+    def shown(self) -> Presentation:
+        return presentation_of(self.solved)
+
     @cached_property
-    def cells(self) -> Any:
-        return self.result._cells()
+    def cells(self) -> Cells:
+        return self.shown.cells()
 
     @cached_property
     def described(self) -> dict[str, Any]:
@@ -75,7 +92,7 @@ class Scene:
             "columns": columns,
             "legend": cells.legend,
             "isSigned": cells.met is not None,
-            "headline": result._headline(),
+            "headline": self.shown.headline(),
             "summary": result.summary,
             "notes": [note for note in result.notes if not isinstance(note, Caution)],
             "warnings": [note for note in result.notes if isinstance(note, Caution)],
@@ -94,8 +111,10 @@ class Scene:
         ]
 
     def _extras(self) -> list[dict[str, Any]]:
-        own = self.result._for_people(self.result.to_frame())
-        table = self.result._with_others(own.drop(columns=["position", "item", "coordinate"], errors="ignore"), 0)
+        own = self.shown.for_people(self.shown.table()).drop(
+            columns=["position", "item", "coordinate"], errors="ignore"
+        )
+        table = self.shown.with_others(own, None if "latest" in own else 0)
 
         def text(value: Any) -> str:
             return "" if pd.isna(value) else f"{value:.6g}" if isinstance(value, float) else str(value)
@@ -107,32 +126,45 @@ class Scene:
     def _moves(self) -> dict[str, Any]:
         if self.change is None:
             return {"change": self.remark}
-        moved, (name, value), n = self.change.moved, self.result._loss, len(self.result.order)
-        is_turned = n > 2 and self.cells.met is None and (moved["shift"] ** 2.0).sum() > 2 * spread(n)
-        if is_turned:
-            after = self.result.position
-            moved = pd.DataFrame({"before": n + 1 - moved["before"].reindex(after.index).fillna(after), "after": after})
-            moved = moved.astype(int)
-            moved["shift"] = moved["after"] - moved["before"]
-            moved = moved[moved["shift"] != 0].sort_values("shift", key=abs, ascending=False, kind="stable")
+        moved, after, n = self.change.moved, self.solved.position, len(self.solved.order)
+        if is_turned := n > 2 and self.cells.met is None and (moved["shift"] ** 2.0).sum() > 2 * spread(n):
+            moved = moves((n + 1 - moved["before"].reindex(after.index).fillna(after)).astype(int), after)
         shifts = [0] * n
-        for after, shift in zip(moved["after"].tolist(), moved["shift"].tolist(), strict=True):
-            shifts[after - 1] = shift
-        earlier, cost = value - self.change.cost, self.change.cost
-        what = name.replace("two_sum", "2-SUM").replace("_", " ")
-        fit = f"{what} {'rose' if cost > 0 else 'fell'} by {abs(cost):,.5g}" if abs(cost) > 1e-9 * abs(value) else ""
-        fit += f" ({abs(cost / earlier):.1%})" if fit and earlier else ""
+        for place, shift in zip(moved["after"].tolist(), moved["shift"].tolist(), strict=True):
+            shifts[place - 1] = shift
         farthest = listing((f"{label} ({row.before} → {row.after})" for label, row in moved[:3].iterrows()), 3)
         who = f"{len(moved):,} moved, most of all {farthest}" if len(moved) else "Nothing moved"
         who = f"The whole order turned round, since the data have no direction. Then: {who}" if is_turned else who
-        return {"shifts": shifts, "change": f"{who}. {f'Cost in fit: {fit}' if fit else 'The fit is unchanged'}."}
+        price = self._surprise() if self.shown.has_posterior else self._cost(self.change.cost)
+        return {"shifts": shifts, "change": f"{who}. {price}".strip()}
+
+    def _cost(self, cost: float) -> str:
+        name, value = self.shown.loss
+        if abs(cost) <= 1e-9 * abs(value):
+            return "The fit is unchanged."
+        what = name.replace("two_sum", "2-SUM").replace("_", " ")
+        share = f" ({abs(cost / (value - cost)):.1%})" if value != cost else ""
+        return f"Cost in fit: {what} {'rose' if cost > 0 else 'fell'} by {abs(cost):,.5g}{share}."
+
+    def _surprise(self) -> str:
+        """How likely the least likely new constraint was, before it was known."""
+        added = set(self.added)
+        chances = [
+            chance for c, (_, chance) in zip(self.solved.constraints, self.shown.chances(), strict=True) if c in added
+        ]
+        if not chances:
+            return ""
+        chance = min(chances)
+        verdict = next(words for least, words in _SURPRISES if chance >= least)
+        figure = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+        return f"{verdict}: the data and the other constraints gave it a chance of {figure}."
 
     def _doubts(self) -> dict[str, Any]:
-        if self.stability is None:
+        if self.intervals is None:
             return {}
-        place, table = {label: k for k, label in enumerate(self.result.order)}, self.stability.to_frame()
+        place = {label: k for k, label in enumerate(self.solved.order)}
         return {
-            "intervals": table[["low", "high"]].to_numpy().tolist(),
-            "doubt": self.stability._headline(),
-            "questions": [[place[a], place[b]] for a, b in self.stability.suggest(5)],
+            "intervals": self.intervals.table[["low", "high"]].to_numpy().tolist(),
+            "doubt": self.intervals.headline,
+            "questions": [[place[a], place[b]] for a, b in self.intervals.questions],
         }

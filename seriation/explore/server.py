@@ -7,7 +7,6 @@ import re
 import secrets
 import socket
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import uvicorn
@@ -21,6 +20,7 @@ from starlette.routing import Route
 from constraints import ConstraintError
 from seriation.core import limits
 from seriation.errors import InputError
+from seriation.explore.assets import asset
 from seriation.explore.scene import Origin
 from seriation.explore.session import Session
 from seriation.io.formats.source import Upload
@@ -58,7 +58,7 @@ def application(session: Session, flags: str, token: str, port: int) -> Callable
 
     async def file(request: Request) -> Response:
         name, kind = _FILES[request.url.path.rpartition("/")[2]]
-        return Response(Path(__file__).with_name(name).read_bytes(), headers=_HEADERS, media_type=kind)
+        return Response(asset(name), headers=_HEADERS, media_type=kind)
 
     async def call(request: Request) -> Response:
         try:

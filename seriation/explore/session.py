@@ -10,14 +10,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
-from constraints import At, Before, Constraint, ConstraintError, First, Last, Together, parse
+from constraints import At, Before, Constraint, ConstraintError, Dated, First, Last, Together, parse
 from constraints.rules import Rules
+from constraints.text import dated_by_text
 from seriation.core.choices import SOFT_WEIGHT
 from seriation.core.notes import silenced
 from seriation.core.run import Cancelled, Watcher, logger, watching
 from seriation.errors import InputError
 from seriation.explore.saving import saved_file, saved_lines
 from seriation.explore.scene import Line, Origin, Scene
+from seriation.results.base import Result, intervals_of, solved_again
+from seriation.results.intervals import stability_of
 
 _PATIENCE_SECONDS = 0.25
 _MOST_UNDONE = 100
@@ -45,7 +48,7 @@ class _Job(NamedTuple):
 
 
 class Session:
-    def __init__(self, result: Any = None, opener: Opener | None = None) -> None:
+    def __init__(self, result: Result | None = None, opener: Opener | None = None) -> None:
         lines = () if result is None else tuple(map(Line, result.constraints))
         self.scene, self._opener = Scene(result=result, lines=lines), opener
         self._history: list[Scene] = []
@@ -105,7 +108,13 @@ class Session:
     def _act(self, action: str, message: dict[str, Any]) -> None:
         scene = self._latest
         if action == "add":
-            self._solve((*scene.lines, *map(Line, _constraints_in(message, scene.result))))
+            added = _constraints_in(message, scene.solved)
+            # A date that is typed for the current row corrects any that it had.
+            redated = str(added[0].item) if message.get("kind") == "dated" and isinstance(added[0], Dated) else None
+            kept = (
+                line for line in scene.lines if not (isinstance(c := line.constraint, Dated) and str(c.item) == redated)
+            )
+            self._solve((*kept, *map(Line, added)))
         elif action in ("switch", "soften", "remove"):
             self._solve(_edited(scene.lines, action, message["number"]))
         elif action == "cancel" or (action == "undo" and self._job):
@@ -147,12 +156,13 @@ class Session:
                 self.open(origin)
 
     def _solve(self, lines: tuple[Line, ...]) -> None:
-        earlier = self._latest.result
+        earlier = self._latest.solved
         scene = Scene(self._latest.origin, earlier, lines)
 
         def solved() -> Scene:
-            result = earlier._solved_with(scene.constraints)
-            return replace(scene, result=result, change=result.compare(earlier))
+            result, known = solved_again(earlier, scene.constraints), set(earlier.constraints)
+            added = tuple(constraint for constraint in result.constraints if constraint not in known)
+            return replace(scene, result=result, change=result.compare(earlier), added=added)
 
         self._start(scene, "solving", solved)
 
@@ -193,7 +203,7 @@ class Session:
             importlib.import_module("cvxpy")
 
 
-def _constraints_in(message: dict[str, Any], result: Any) -> list[Constraint]:
+def _constraints_in(message: dict[str, Any], result: Result) -> list[Constraint]:
     labels = result.position.index
     if "text" in message:
         found = [constraint._with(source=None) for constraint in parse(message["text"])]
@@ -203,6 +213,7 @@ def _constraints_in(message: dict[str, Any], result: Any) -> list[Constraint]:
             "before": lambda: [Before(*items)],
             "together": lambda: [Together(*items)],
             "first": lambda: [First(*items)],
+            "dated": lambda: [dated_by_text(items[0], message["date"])],
             "last": lambda: [Last(*items)],
             "pin": lambda: [
                 At(items[k], int(result.position.iloc[number])) for k, number in enumerate(message["items"])
@@ -224,11 +235,11 @@ def _edited(lines: tuple[Line, ...], action: str, number: int) -> tuple[Line, ..
 
 
 def _with_intervals(scene: Scene) -> Scene:
-    return replace(scene, stability=scene.result._task.resample(scene.result, _REPEATS, 1, False))
+    return replace(scene, intervals=intervals_of(stability_of(scene.solved, _REPEATS, 1, False)))
 
 
 def _afresh(scene: Scene) -> Scene:
-    result = scene.result._solved_afresh(scene.constraints)
-    if result.order == scene.result.order:
+    result = solved_again(scene.solved, scene.constraints, afresh=True)
+    if result.order == scene.solved.order:
         return replace(scene, result=result, is_fresh=True)
-    return replace(scene, result=result, change=result.compare(scene.result), stability=None, is_fresh=True)
+    return replace(scene, result=result, change=result.compare(scene.solved), added=(), intervals=None, is_fresh=True)

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import anywidget
 
 from constraints import Constraint
+from seriation.explore.assets import asset
 from seriation.explore.session import Session
 
 
 class Explorer(anywidget.AnyWidget):
     """The view that `explore` returns. Its work lives in the kernel, so it survives a reload of the browser."""
 
-    _esm = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
-    _css = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+    _esm = asset("page.js")
+    _css = asset("page.css")
 
     def __init__(self, result: Any) -> None:
         super().__init__()

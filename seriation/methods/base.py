@@ -10,13 +10,15 @@ from seriation.core import limits
 from seriation.core.run import Stage
 from seriation.model.losses.base import Loss
 from seriation.model.problem import Problem
+from seriation.posterior.inference import Posterior
 from seriation.rounding import Rounder
 
 
 class Solution(NamedTuple):
     """What a method found, in the units of the similarity that it worked on.
 
-    ``minimised`` names a loss that is reported beside 2-SUM, and gives its value.
+    ``minimised`` names a loss that is reported beside 2-SUM, and gives its value. ``posterior`` is the model of the
+    items' times, if one was fitted.
     """
 
     positions: Ints
@@ -25,6 +27,7 @@ class Solution(NamedTuple):
     stages: list[Stage]
     model: str = ""
     minimised: tuple[str, Callable[[Ints], float]] | None = None
+    posterior: Posterior | None = None
 
 
 class Method(NamedTuple):

@@ -11,10 +11,9 @@ from constraints.rules import Floats, Ints
 from seriation.core.notes import Notes
 from seriation.io.matrix import Matrix
 from seriation.model.measures import MEASURES
-from seriation.model.measures.neighbours import Neighbours
 from seriation.model.problem import Problem
-from seriation.model.profiles import centred_columns, holds_amounts, root_profiles, unit_rows
-from seriation.model.similarity import Similarity, Stored, as_similarity
+from seriation.model.profiles import holds_amounts
+from seriation.model.similarity import Stored
 
 # Real assemblages differ by more than their finds' sampling error. A shape of 1 would be the Bayesian bootstrap,
 # and a half allows for features that vary together.
@@ -47,15 +46,6 @@ class Draw(NamedTuple):
         else:
             table = sparse.csr_array(table * self._weights(width, rng))
         return Problem.of(Matrix(table), notes, "table", self.measure)
-
-    def neighbours(self, shuffle: Ints, rng: np.random.Generator, *, scaled: bool) -> Similarity:
-        table = self._finds(shuffle, rng)
-        if holds_amounts(self.values):
-            rows = root_profiles(table, rarity=rng.choice([0.5, 1]))
-            rows = sparse.csr_array(unit_rows(rows * self._weights(rows.shape[1], rng)))
-            return as_similarity(Neighbours.by_cosine(rows).similarity())
-        points = centred_columns(table, scaled=scaled)
-        return as_similarity(Neighbours.by_distance(points * self._weights(points.shape[1], rng)).similarity())
 
     @staticmethod
     def _weights(count: int, rng: np.random.Generator) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ from seriation.model.symmetry import ESTIMATE, checked_square, range_off_diagona
 
 # The working similarity keeps this many bits, so that rescaling the data leaves it exactly as it was.
 _KEPT_BITS = 36
+# Noisy distances allow small short cuts. In contacts or counts, two weak links undercut every strong one.
+_FAR_FROM_METRIC = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,7 @@ class Problem:
         if isinstance(given, Implicit):
             return cls(matrix, kind, measure, given, given, 1.0, -getattr(given, "offset", 0.0))
         given = without_diagonal(given)
-        working, scale, floor = _normalised(given)
+        working, scale, floor = normalised(given)
         if floor < 0:
             notes.add(f"Some similarities are negative, so all were shifted up by {-floor:.4g}. No order changes.")
         return cls(matrix, kind, measure, given, working, scale, floor)
@@ -96,11 +99,6 @@ class Problem:
         matrix = (self.scale * self.similarity.dense() + self.floor) / top
         return replace(self, similarity=Stored(without_diagonal(matrix)), scale=top, floor=0.0)
 
-    def options(self, method: str, loss: str, seed: int, time_limit: float | None) -> dict[str, Any]:
-        """The arguments of `seriate` that give a result for this problem again."""
-        chosen = {"kind": self.kind, "measure": self.measure or "auto", "method": method, "loss": loss}
-        return {**chosen, "seed": seed, "time_limit": time_limit}
-
     def two_sum(self, positions: Ints) -> float:
         if isinstance(self.given, Implicit):
             return self.in_given_units(self.given.two_sum(positions))
@@ -120,23 +118,6 @@ class Problem:
             return np.zeros(self.n, dtype=np.int64)
         return self.similarity.components
 
-    def distances(self, is_bare_table: bool) -> tuple[Floats, str]:
-        """The dissimilarities that a path or a tree sees, and what they are in a phrase."""
-        from scipy.spatial.distance import squareform
-
-        limits.require_at_most(self.n, limits.DENSE_ITEMS, "A path or a tree", "Use another loss, and no tree.")
-        name = "euclidean" if is_bare_table else self.measure
-        if name and (condensed := MEASURES[name].distance):
-            return squareform(condensed(sparse.csr_array(self.data.values))), f"the {name} distance"
-        given = self.given.dense() + self.floor if isinstance(self.given, Implicit) else _dense(self.given, "", "")
-        if self.kind == "table":
-            top = given.max()
-        else:
-            # With a correlation's diagonal for the top, this is the usual 1 − r.
-            own = self.data.values.diagonal() if self.kind == "similarity" else 0
-            top = max(range_off_diagonal(self.data.values)[1], np.nanmax(np.nan_to_num(own, posinf=0)))
-        return without_diagonal(np.maximum(top - given, 0)), self.basis
-
     def summary(self, model: str | None) -> str:
         """What was read, and which `model` ordered it if that was chosen by the evidence."""
         how = f", compared by the {self.measure} measure" if self.kind == "table" else ""
@@ -146,6 +127,32 @@ class Problem:
     def basis(self) -> str:
         """What the similarity is, in a phrase."""
         return f"the {self.measure} measure" if self.measure else f"the given {self.kind}"
+
+
+class Distances:
+    """The dissimilarities that a path or a tree sees. With `uses_table`, they are Euclidean."""
+
+    def __init__(self, problem: Problem, uses_table: bool) -> None:
+        name = "euclidean" if uses_table else problem.measure
+        self._problem, self._condensed = problem, MEASURES[name].distance if name else None
+        self.basis = f"the {name} distance" if self._condensed else problem.basis
+
+    @cached_property
+    def matrix(self) -> Floats:
+        from scipy.spatial.distance import squareform
+
+        problem, given, values = self._problem, self._problem.given, self._problem.data.values
+        limits.require_at_most(problem.n, limits.DENSE_ITEMS, "A path or a tree", "Use another loss, and no tree.")
+        if self._condensed:
+            return squareform(self._condensed(sparse.csr_array(values)))
+        given = given.dense() + problem.floor if isinstance(given, Implicit) else _dense(given, "", "")
+        if problem.kind == "table":
+            top = given.max()
+        else:
+            # With a correlation's diagonal for the top, this is the usual 1 − r.
+            own = values.diagonal() if problem.kind == "similarity" else 0
+            top = max(range_off_diagonal(values)[1], np.nanmax(np.nan_to_num(own, posinf=0)))
+        return without_diagonal(np.maximum(top - given, 0))
 
 
 def described(matrix: Matrix, kind: str) -> tuple[str, Notes]:
@@ -164,8 +171,9 @@ def _in_a_phrase(matrix: Matrix, kind: str, how: str = "") -> str:
 
 def _suspect_distance(matrix: Matrix, notes: Notes) -> None:
     if matrix.kind is None and _looks_like_distance(matrix.values):
-        sign = "The values are a metric" if _is_metric(matrix.values) else "The diagonal is zero and the rest positive"
-        notes.warn(
+        detours = _shorter_detours(matrix.values)
+        sign = "The diagonal is zero and the rest positive" if detours else "The values are a metric"
+        (notes.warn if detours < _FAR_FROM_METRIC else notes.add)(
             f"{sign}, as in a matrix of distances, but they were read as similarities. If larger means farther "
             'apart, pass kind="distance" (--kind distance).'
         )
@@ -239,15 +247,16 @@ def _looks_like_distance(values: Any) -> bool:
     return bool((values > 0).sum() >= 0.9 * n * (n - 1) and values.min() >= 0)
 
 
-def _is_metric(values: Any) -> bool:
-    """Whether no detour is shorter than the direct way, among up to 150 of the items."""
+def _shorter_detours(values: Any) -> float:
+    """Among up to 150 of the items, the share of all the direct ways that detours would save."""
     some = np.unique(np.linspace(0, values.shape[0] - 1, 150).astype(int))
     part = values[some][:, some]
     part = part.toarray() if sparse.issparse(part) else part
-    return bool((part[:, None, :] <= 1.001 * (part[:, :, None] + part[None, :, :])).all())
+    shortest = (part[:, :, None] + part[None, :, :]).min(axis=1)
+    return float(np.maximum(part - 1.001 * shortest, 0).sum() / (part.sum() or 1.0))
 
 
-def _normalised(given: Any) -> tuple[Stored, float, float]:
+def normalised(given: Any) -> tuple[Stored, float, float]:
     """The similarity mapped onto [0, 1], and the scale and floor that map it back."""
     floor, top = range_off_diagonal(given)
     scale = top - floor or 1.0

@@ -45,33 +45,28 @@ def unit_rows(rows: Any) -> Any:
     return scaled_rows(rows, np.sqrt((rows * rows).sum(axis=1)))
 
 
-def root_profiles(table: sparse.csr_array, rarity: float) -> sparse.csr_array:
-    """Each row of √(P / m^rarity) at length 1, for the rows' shares P and their column means m.
+def root_profiles(table: sparse.csr_array, like: sparse.csr_array | None = None) -> sparse.csr_array:
+    """Each row of √(P / √m) at length 1, for the rows' shares P and their column means m, or those of `like`.
 
     The root damps large counts. A rare feature is usually a short-lived one, so dividing by m lifts it.
     """
     shares = shares_of(table)
-    return sparse.csr_array(unit_rows(scaled_rows(shares.T, shares.mean(axis=0) ** rarity).T.sqrt()))
+    usual = (shares if like is None else shares_of(like)).mean(axis=0)
+    return sparse.csr_array(unit_rows(scaled_rows(shares.T, usual**0.5).T.sqrt()))
 
 
-def centred_columns(table: sparse.csr_array, *, scaled: bool) -> Floats:
-    """The columns that vary, less their means, and with a deviation of 1 each or of 1 at most."""
+def centred_columns(table: sparse.csr_array, *, scaled: bool, like: sparse.csr_array | None = None) -> Floats:
+    """The columns that vary, less their means, and with a deviation of 1 each or of 1 at most.
+
+    Those are the table's own, or else those of `like`.
+    """
     instead = "Name a measure that keeps it sparse, such as 'cosine'."
     limits.require_at_most(np.prod(table.shape), limits.TABLE_CELLS, "A table of measurements", instead, "cells")
-    columns = table.toarray()
-    columns = columns[:, np.ptp(columns, axis=0) > 0]
-    columns -= columns.mean(axis=0)
-    deviation = np.sqrt((columns * columns).mean(axis=0))
+    usual = (table if like is None else like).toarray()
+    varies = np.ptp(usual, axis=0) > 0
+    usual = usual[:, varies]
+    usual -= (mean := usual.mean(axis=0))
+    deviation = np.sqrt((usual * usual).mean(axis=0))
+    columns = usual if like is None else table.toarray()[:, varies] - mean
     columns /= np.maximum(deviation if scaled else deviation.max(initial=0), 1e-150)
     return columns
-
-
-def principal_components(rows: Any, count: int) -> Floats:
-    """The rows' leading principal coordinates, by a randomised range finder, which keeps sparse rows sparse."""
-    mean = rows.mean(axis=0)
-    across = np.random.default_rng(0).normal(size=(rows.shape[1], min(count + 8, *rows.shape)))
-    for _ in range(4):
-        basis = np.linalg.qr(rows @ across - mean @ across)[0]
-        across = rows.T @ basis - np.outer(mean, basis.sum(axis=0))
-    variances, turn = np.linalg.eigh(across.T @ across)
-    return (basis @ (turn * np.sqrt(np.maximum(variances, 0))))[:, ::-1][:, :count]

@@ -37,9 +37,15 @@ def note_weaknesses(problem: Problem, notes: Notes) -> None:
             notes.add(f"All-zero columns, kept last: {listing_at(problem.data.column_labels, empty)}.")
         if len(empty := np.flatnonzero(abs(values).sum(axis=1) == 0)) and len(sizes) == 1:
             notes.add(f"All-zero rows, whose places mean little: {listing_at(labels, empty)}.")
+        if problem.measure == "correlation" and len(flat := np.flatnonzero(_row_range(values) == 0)):
+            notes.add(f"Constant rows, which have no correlation and so no true place: {listing_at(labels, flat)}.")
     if twins := identical_rows(values):
         sets = listing((" = ".join(str(labels[i]) for i in rows[:5]) for rows in twins), 4)
         notes.add(f"Identical rows, whose order the data cannot settle: {sets}.")
+
+
+def _row_range(values: Any) -> Any:
+    return (values.max(axis=1) - values.min(axis=1)).toarray() if sparse.issparse(values) else np.ptp(values, axis=1)
 
 
 def identical_rows(values: Any) -> list[Ints]:

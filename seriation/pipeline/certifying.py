@@ -16,8 +16,10 @@ from seriation.methods.pieces import solve_in_pieces
 from seriation.methods.search import Search
 from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.problem import Problem
-from seriation.pipeline.solving import as_given, two_sum_rounder
-from seriation.results.ordering import Ordering
+from seriation.pipeline.given import as_given
+from seriation.results.base import with_bound
+from seriation.results.ordering import Ordering, presentation_of
+from seriation.rounding import two_sum_rounder
 
 _ENUMERATED_ITEMS = 12
 
@@ -59,13 +61,13 @@ def _bound(problem: Problem, rules: Rules, run: Run) -> float:
 
 def certified(result: Ordering, time_limit: float, progress: bool | None) -> Ordering:
     """The same order with the bound of `certify`, and a note that gives the gap."""
-    problem = result._problem
+    problem = (shown := presentation_of(result)).problem
     with Run(time_limit=time_limit, progress=progress) as run:
         bound = _bound(problem, Rules.compile(result.constraints, problem.labels), run) if result.gap else -math.inf
     tighter = replace(result, lower_bound=min(result.two_sum, max(result.lower_bound, bound)))
     note = f"Certified gap: no order that keeps the hard constraints is better by more than {tighter.gap:.2%}."
-    note += " That is in the 2-SUM of a line, which this order does not minimise." * bool(result._minimised)
-    return replace(tighter, notes=[*result.notes, note], _is_certified=True)
+    note += " That is in the 2-SUM of a line, which this order does not minimise." * bool(shown.kept.minimised)
+    return with_bound(result, tighter.lower_bound, note)
 
 
 def certify(

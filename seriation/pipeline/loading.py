@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from constraints.rules import order_of
 from seriation.core.run import Run
 from seriation.io.coercion import as_matrix
-from seriation.pipeline.ordering import task_of
-from seriation.pipeline.solving import solve_task
+from seriation.results.chronology import DATES
 from seriation.results.loading import StoredResult, label_of
 from seriation.results.ordering import Ordering
-from seriation.results.task import Task
+from seriation.results.ordering_presentation import OrderingKept
+from seriation.routes.options import Options
+from seriation.routes.task import Task
 from seriation.shapes.tree import Tree
 
 
@@ -37,14 +40,15 @@ def load(path: str | os.PathLike[str], data: Any = None) -> Ordering:
     with stored.checked() as content, Run() as run:
         options, columns = content["options"], content["column_order"]
         with run.quietly():
-            task = Task(solve_task, None, options, ()) if matrix is None else task_of(matrix, run, **options)
-        fields, two_sum = stored.fields(task.data and task.data.labels), float(content["two_sum"])
-        numbers = fields["indices"]
-        if (problem := task.data) is not None:
+            task = None if matrix is None else Task.of_matrix(matrix, Options(**options), run)
+        fields, two_sum = stored.fields(task.problem.labels if task else None), float(content["two_sum"])
+        numbers, position = fields["indices"], fields["position"]
+        if task is not None:
+            problem = task.problem
             if columns is not None:
                 numbers = stored.numbers("column_order", problem.data.column_labels)
                 columns = [problem.data.column_labels[j] for j in numbers]
-            own, constant = problem.two_sum(fields["position"].to_numpy()), problem.in_given_units(0.0)
+            own, constant = problem.two_sum(position.to_numpy()), problem.in_given_units(0.0)
             if not math.isclose(own, two_sum, rel_tol=1e-9, abs_tol=1e-12 * abs(constant)):
                 raise stored.mismatch(f"its order has a 2-SUM of {own:,.10g} on them, and not {two_sum:,.10g}")
         linkage = np.array(content["linkage"], dtype=float).reshape(-1, 4) if "linkage" in content else None
@@ -52,18 +56,29 @@ def load(path: str | os.PathLike[str], data: Any = None) -> Ordering:
             # The leaves are the numbers of the rows, which may stand in another order now.
             tree = Tree.checked(linkage, len(fields["order"]))
             linkage[:, :2] = np.r_[fields["indices"][order_of(tree.leaves)], np.arange(tree.n, 2 * tree.n)][tree.halves]
-            if task.form is not None:
-                task.form.tree, task.options["tree"] = Tree(linkage.copy()), linkage.tolist()
+            if task is not None:
+                with run.quietly():
+                    run.notes.add(*task.notes)
+                    task = Task.of(task.problem, replace(task.options, tree=linkage), run)
         losses = [(name, float(content[name])) for name in ("path_length", "circular_two_sum") if name in content]
+        kept = OrderingKept(
+            options=options if task is None else task.options.keywords(),
+            stored=content,
+            task=task,
+            columns_in_order=numbers,
+            minimised=losses[0] if losses else None,
+            dates=pd.DataFrame({name: stored.series(name, position) for name in DATES}) if "date" in content else None,
+            phase=stored.series("phase", position).astype(int) if "phase" in content else None,
+        )
         return Ordering(
             **fields,
             model=content.get("model", f"the {options['method']} method and the {options['loss']} loss"),
-            coordinate=stored.series("coordinate", fields["position"]),
+            coordinate=stored.series("coordinate", position),
             two_sum=two_sum,
             lower_bound=float(content["lower_bound"]),
             column_order=columns and list(map(label_of, columns)),
             linkage=linkage,
-            _columns_in_order=numbers,
-            _minimised=losses[0] if losses else None,
-            _task=task,
+            stages=[],
+            summary=str(content["summary"]),
+            _kept=kept,
         )

@@ -7,20 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from seriation.choice.rings import note_ring
-from seriation.core import limits
 from seriation.core.run import Run
-from seriation.errors import InputError, require_choice
 from seriation.io.coercion import as_matrix, gather_constraints
-from seriation.io.matrix import Matrix
-from seriation.methods import METHODS
-from seriation.model.losses import LOSSES
-from seriation.model.problem import Problem
-from seriation.model.weaknesses import note_far_links, note_weaknesses
-from seriation.pipeline.replicating import stability_of
-from seriation.pipeline.solving import solve_task
-from seriation.results.ordering import Ordering
-from seriation.results.task import Task
-from seriation.shapes.form import Form, require_sense
+from seriation.model.weaknesses import note_far_links
+from seriation.results.ordering import Ordering, solved
+from seriation.routes.options import Options
+from seriation.routes.task import Task
 
 
 def seriate(
@@ -43,8 +35,9 @@ def seriate(
     """Put items in order, so that similar ones stand close together and every hard constraint holds.
 
     With A the similarity and p the positions, the plain model minimises 2-SUM(p) = Σ over i<j of A_ij (p_i − p_j)².
-    Given just a table, several models propose an order. Those that best predict each row from the rows around it
-    are blended, and the constraints then move their own items and the items like them.
+    Given just a table, that is done among near neighbours, and the order is the centre of a prior on each item's time:
+    x ~ N(ρx₀, (1 − ρ²)K), where K makes like items move together. The constraints are evidence about those times,
+    and the result is the feasible order nearest to their posterior mean.
 
     Parameters
     ----------
@@ -63,7 +56,7 @@ def seriate(
     loss
         "squared" is 2-SUM. "robust" discounts similarities between items that end up far apart, as spurious ones
         do. "path" is the sum of the dissimilarities between neighbours, which for a table with no `measure` are
-        Euclidean. "auto" lets the data choose among models. The default is "auto" for a ring, and for a table with
+        Euclidean. "auto" is the model of times above. The default is "auto" for a ring, and for a table with
         no `measure` or `method`. Otherwise it is "squared".
     shape
         "ring" puts the positions around a circle, and the chord between two is their distance. The order is that
@@ -73,6 +66,7 @@ def seriate(
         chooses among the flips. With "path" that is the optimal leaf order.
     column_constraints
         Constraints on a table's columns. They hold in ``column_order``, and turn the rows if nothing else does.
+        A `Dated` here says when a type was in use, which is evidence about the dates of the rows.
     missing
         "estimate" accepts cells and pairs that are not known (NaN, or NA in a file), and estimates them from the
         items most like their own.
@@ -93,55 +87,23 @@ def seriate(
     26942.0
     """
     with Run(seed, time_limit, progress) as run:
-        choices = {"kind": kind, "measure": measure, "method": method, "loss": loss, "shape": shape, "tree": tree}
-        others = {"column_constraints": column_constraints, "missing": missing, "seed": seed, "time_limit": time_limit}
-        task = task_of(as_matrix(data, labels), run, **choices, **others)
-        problem, form = task.data, task.form
-        result = solve_task(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
-        if loss in (None, "auto") and method == "auto" and not (form.is_ring or form.tree) and result.gap:
+        options = Options(
+            kind=kind,
+            measure=measure,
+            method=method,
+            loss=loss,
+            seed=seed,
+            time_limit=time_limit,
+            shape=shape,
+            tree=tree,
+            column_constraints=column_constraints,
+            missing=missing,
+        )
+        task = Task.of_matrix(as_matrix(data, labels), options, run)
+        problem = task.problem
+        result = solved(task, gather_constraints(constraints, problem.labels, run.notes), None, run)
+        if loss in (None, "auto") and method == "auto" and not (options.is_ring or task.tree) and result.gap:
             if loss is None and problem.kind != "table":
                 note_far_links(problem.similarity, result.position.to_numpy(), run.notes)
-            note_ring(problem, problem.kind == "table" and measure == "auto", result.position.to_numpy(), run)
+            note_ring(problem, task.options.uses_table, result.position.to_numpy(), run)
         return replace(result, notes=list(run.notes))
-
-
-def task_of(
-    matrix: Matrix,
-    run: Run,
-    *,
-    kind: str,
-    measure: str,
-    method: str,
-    loss: str | None,
-    seed: int,
-    time_limit: float | None,
-    shape: str = "line",
-    tree: Any = None,
-    column_constraints: Any = None,
-    missing: str = "error",
-) -> Task:
-    """The data and options, checked, with all that no constraint changes."""
-    chosen = METHODS[method]
-    if loss is not None:
-        require_choice("loss", loss, ["auto", *LOSSES])
-    named_loss = "squared" if loss is None or loss == "auto" else loss
-    require_sense(shape, tree, method, loss)
-    if named_loss != "squared" and not chosen.takes_any_loss:
-        raise InputError(f"method={method!r} has no {loss} form. Use method='auto' with loss={loss!r}.")
-    kind = "table" if chosen.needs_table and kind == "auto" else kind
-    limits.require_at_most(matrix.values.shape[0], chosen.most_items, f"The {method} method", chosen.beyond_that)
-    problem = Problem.of(matrix, run.notes, kind, measure, missing)
-    note_weaknesses(problem, run.notes)
-    if loss == "auto" and method != "auto":
-        run.notes.add(f"Only method='auto' chooses a loss, so {method!r} used the squared one.")
-    is_bare_table = problem.kind == "table" and measure == "auto"
-    is_chosen = method == "auto" and (loss == "auto" or (loss is None and (is_bare_table or shape == "ring")))
-    options = problem.options(method, named_loss, seed, time_limit)
-    form = Form.of(problem, is_bare_table, shape, tree, column_constraints, run)
-    if is_chosen or loss == "path" or tree is not None:
-        options |= {"loss": "auto" if is_chosen else named_loss, "measure": measure}
-    options |= {"shape": shape} if form.is_ring else {}
-    options |= {"tree": tree if isinstance(tree, str) else form.tree.linkage.tolist()} if form.tree else {}
-    options |= {"column_constraints": "\n".join(map(str, form.columns.constraints))} if form.columns else {}
-    options |= {"missing": missing} if missing != "error" else {}
-    return Task(solve_task, problem, options, tuple(run.notes), form=form, resample=stability_of)

@@ -24,11 +24,11 @@ from seriation.model.losses.base import Squared
 from seriation.model.problem import Problem
 from seriation.model.similarity import spread
 from seriation.model.weaknesses import note_weaknesses
-from seriation.pipeline.replicating import stability_of
-from seriation.pipeline.solving import as_given, solve_task, two_sum_rounder
-from seriation.results.ordering import Ordering
-from seriation.results.task import Task
-from seriation.shapes.form import Form
+from seriation.pipeline.given import as_given
+from seriation.results.ordering import Ordering, ordering_of
+from seriation.rounding import two_sum_rounder
+from seriation.routes.options import Options
+from seriation.routes.task import Task
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,18 +60,10 @@ class Relaxation:
         search, data = self._search, self._data
         with Run(seed) as run:
             best = search.stage("rounding", lambda: [round_relaxed(search, self._relaxed, samples, run.rng(0))])[0]
-        notes = search.run.notes
-        task = Task(
-            solve_task,
-            data,
-            data.options("convex", "squared", seed, None),
-            tuple(notes),
-            form=Form(),
-            resample=stability_of,
-        )
+        (run := Run(seed)).notes.add(*search.run.notes)
+        task = Task.of(data, Options(method="convex", seed=seed).settled(data), run)
         solution = Solution(best.positions, self._relaxed.x, search.bound, search.stages[-1:])
-        (run := Run(seed)).notes.add(*notes)
-        return Ordering._of(task, search.rounder.rules, solution, run)
+        return ordering_of(task, search.rounder.rules, solution, run)
 
     def __repr__(self) -> str:
         figures = f"value {self.value:,.6g}, lower bound {self.lower_bound:,.6g}"

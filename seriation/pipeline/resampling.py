@@ -5,16 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 from seriation.pipeline.ordering import seriate
-from seriation.pipeline.replicating import stability_of
-from seriation.results.intervals import Stability, require_repeats
+from seriation.results.intervals import Stability, require_repeats, stability_of
 
 
 def stability(
     data: Any, constraints: Any = (), *, repeats: int = 200, n_jobs: int = 1, seed: int = 0, **options: Any
 ) -> Stability:
-    """How far each item's position can be trusted, by the bootstrap. `options` are those of `seriate`.
+    """How far each item's position can be trusted. `options` are those of `seriate`.
 
-    A table has each feature weighted at random, and a table of counts also has each row's finds drawn again from
+    Where ``loss="auto"`` orders a line, as by default for a table, each replicate is a draw from the posterior of the
+    items' times, rounded to keep the hard constraints. Otherwise the data are drawn again, by the bootstrap.
+
+    A table then has each feature weighted at random, and a table of counts also has each row's finds drawn again from
     that row's proportions. A bare similarity does not say how it was sampled, so each pair's value above the
     smallest is multiplied by an independent exponential weight of mean 1: that shows which places hang on a few
     pairs, but is no confidence statement. Replicates are turned to run the way of the original order, a ring

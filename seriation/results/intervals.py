@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from constraints.rules import Ints
 from seriation.core import limits
-from seriation.core.run import progress_bar, watching
+from seriation.core.run import Run
 from seriation.errors import InputError, counted, require_whole
-from seriation.results.base import Result
+from seriation.posterior.inference import Posterior
+from seriation.posterior.questions import questions
+from seriation.results.base import Result, sampling_of
+from seriation.results.presentation import Intervals
 from seriation.views.positions import draw_intervals
-
-_NEIGHBOURS_CONSIDERED = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Stability:
-    """How an order varies when the data are resampled. Every replicate keeps the hard constraints.
+    """How an order varies over draws from its posterior, or when the data are resampled.
+
+    Every replicate keeps the hard constraints.
 
     ``result`` is the order of the data as given. ``samples`` has a row of positions for each replicate and a
     column for each item. ``resampled`` says what was drawn again.
@@ -31,6 +34,7 @@ class Stability:
     result: Result
     samples: pd.DataFrame
     resampled: str
+    _posterior: Posterior | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """For each item, first to last: its ``position``, and the ``low`` and ``high`` ends of a 95% interval."""
@@ -52,31 +56,27 @@ class Stability:
     def suggest(self, k: int = 5) -> list[tuple[Hashable, Hashable]]:
         """The k pairs most worth asking an expert about, each as the result has it. Fewer, if fewer are in doubt.
 
-        A pair is worth the mean distance by which it stands the less usual way round. Pairs that share an item
-        with a better one come after all the others, since one answer often settles both.
+        They are those whose answers are expected to remove the most variance from all the positions, each given the
+        answers to those before it. If the direction is in doubt, the first settles that.
+
+        >>> import seriation
+        >>> graves = seriation.datasets.load("munsingen")
+        >>> len(seriation.stability(graves, "G1 before G59").suggest(3))
+        3
         """
         require_whole("k", k, 0)
-        samples, order = self.samples.to_numpy()[:, self.result.indices], self.result.order
-        n = len(order)
-        gaps = np.unique(np.geomspace(1, n, _NEIGHBOURS_CONSIDERED).astype(int)) if n > 300 else np.arange(1, n)
-        candidates = []
-        for gap in gaps[gaps < n].tolist():
-            apart = samples[:, gap:] - samples[:, :-gap]
-            worth = np.minimum(np.maximum(apart, 0).mean(axis=0), np.maximum(-apart, 0).mean(axis=0))
-            best = np.argsort(-worth, kind="stable")[: 4 * k + 20].tolist()
-            candidates += [(-worth[a], a, a + gap) for a in best if worth[a] > 0]
-        fresh, overlapping, used = [], [], set[int]()
-        for _, a, b in sorted(candidates):
-            if used.isdisjoint((a, b)):
-                used.update((a, b))
-                fresh.append((order[a], order[b]))
-            else:
-                overlapping.append((order[a], order[b]))
-        return (fresh + overlapping)[:k]
+        labels, positions = self.result.position.index.tolist(), self.result.position.to_numpy()
+        with Run(self.result.options["seed"]) as run:
+            pairs = islice(questions(self.samples.to_numpy(), positions, self._posterior, run.rng(20)), k)
+            return [(labels[a], labels[b]) for a, b in pairs]
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each item's interval, on `ax` or on new axes, and return the axes."""
         return draw_intervals(self.to_frame(), ax)
+
+    @cached_property
+    def _intervals(self) -> Intervals:
+        return Intervals(self.to_frame(), len(self.samples), self._headline(), self.suggest(5))
 
     def _headline(self) -> str:
         table = self.to_frame()
@@ -97,28 +97,7 @@ def require_repeats(repeats: int, n_jobs: int) -> None:
         raise InputError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}.")
 
 
-def replicated(
-    result: Result, replicate: Callable[[int], Ints], resampled: str, repeats: int, n_jobs: int, progress: bool | None
-) -> Stability:
-    """Run `replicate`, which turns a seed into positions, through joblib and whichever backend is active."""
-    from joblib import Parallel, delayed
-
-    seeds = np.random.SeedSequence(result.options["seed"]).generate_state(repeats).tolist()
-    batches = [seeds[k : k + 5] for k in range(0, repeats, 5)]
-    bar = progress_bar(progress, total=repeats, desc="replicates")
-    samples: list[Ints] = []
-    try:
-        for batch in Parallel(n_jobs, return_as="generator")(delayed(_batch)(replicate, seeds) for seeds in batches):
-            samples += batch
-            if (watcher := watching.get()) is not None:
-                watcher.activity, watcher.share = "drawing the data again", len(samples) / repeats
-            if bar is not None:
-                bar.update(len(batch))
-    finally:
-        if bar is not None:
-            bar.close()
-    return Stability(result, pd.DataFrame(np.array(samples), columns=result.position.index), resampled)
-
-
-def _batch(replicate: Callable[[int], Ints], seeds: list[int]) -> list[Ints]:
-    return [replicate(seed) for seed in seeds]
+def stability_of(result: Result, repeats: int, n_jobs: int, progress: bool | None) -> Stability:
+    replicates, posterior = sampling_of(result, repeats)
+    samples = pd.DataFrame(replicates.positions(n_jobs, progress), columns=result.position.index)
+    return Stability(result, samples, replicates.what, posterior)

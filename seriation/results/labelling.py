@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
+from constraints import Constraint
 from constraints.rules import Ints, Rules, order_of
 from seriation.core.notes import Notes
 from seriation.errors import counted, listing
 from seriation.io.matrix import label_index
 
 
-def labelled_fields(
-    labels: Sequence[Hashable], positions: Ints, group: Ints, rules: Rules, notes: Notes
-) -> dict[str, Any]:
+class Labelled(TypedDict):
+    order: list[Hashable]
+    position: pd.Series
+    indices: Ints
+    groups: list[list[Hashable]]
+    constraints: list[Constraint]
+    broken: list[Constraint]
+    notes: list[str]
+
+
+def labelled_fields(labels: Sequence[Hashable], positions: Ints, group: Ints, rules: Rules, notes: Notes) -> Labelled:
     """The fields of a result that follow from its positions."""
     indices = order_of(positions)
     broken = rules.violated(positions)

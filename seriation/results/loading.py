@@ -17,6 +17,7 @@ from seriation.errors import InputError, listing
 from seriation.io.formats.source import Source
 from seriation.io.hints import Hints
 from seriation.io.matrix import label_index
+from seriation.results.labelling import Labelled
 from seriation.results.stored import FORMAT_VERSION, plain
 
 _KINDS = {"two_sum": ("an ordering", "seriation"), "upsets": ("a ranking", "ranking")}
@@ -68,7 +69,7 @@ class StoredResult:
             raise self.mismatch(f"only one has {listing(odd)}")
         return np.array(found, dtype=np.int64)
 
-    def fields(self, labels: Sequence[Hashable] | None) -> dict[str, Any]:
+    def fields(self, labels: Sequence[Hashable] | None) -> Labelled:
         """Those that every result has. With no `labels` of the data, the items count as given in order."""
         content, written = self.content, [label_of(stored) for stored in self.content["order"]]
         labels = written if labels is None else labels
@@ -87,13 +88,12 @@ class StoredResult:
             "constraints": constraints,
             "broken": broken,
             "notes": [Caution(note) if note in content.get("warnings", ()) else note for note in content["notes"]],
-            "stages": [],
-            "summary": str(content["summary"]),
-            "_stored": content,
         }
 
     def sets(self, key: str) -> list[list[Hashable]]:
         return [[self.labels[label_of(stored)] for stored in members] for members in self.content.get(key, [])]
 
     def series(self, key: str, position: pd.Series) -> pd.Series:
-        return pd.Series(np.array(self.content[key], dtype=float)[position - 1], position.index, name=key)
+        is_calendar = isinstance(self.content[key][0], str)
+        values = np.array(self.content[key], dtype="datetime64[s]" if is_calendar else float)
+        return pd.Series(values[position - 1], position.index, name=key)

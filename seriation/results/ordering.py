@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 
-from constraints.rules import Floats, Ints, Rules, order_of, positions_of
+from constraints import Constraint
+from constraints.rules import Ints, Rules, order_of, positions_of
+from seriation.core.notes import Notes
 from seriation.core.run import Run
-from seriation.io.matrix import label_index
 from seriation.methods.base import Solution
-from seriation.model.problem import Problem
 from seriation.results.base import Result
+from seriation.results.chronology import LEVEL, NO_MODEL
+from seriation.results.findings import with_data
 from seriation.results.labelling import labelled_fields
+from seriation.results.ordering_presentation import OrderingFindings, OrderingKept, OrderingPresentation
 from seriation.results.rearranging import rearranged
-from seriation.results.stored import plain
-from seriation.results.task import Task
+from seriation.results.sampling import Sampling
+from seriation.routes.bootstrap import bootstrap
+from seriation.routes.task import Task
 from seriation.shapes.columns import column_indices
 from seriation.shapes.ring import aligned
-from seriation.views.cells import Cells
-from seriation.views.matrices import Arranged, draw_ford, draw_matrix
-from seriation.views.report import Picture
+from seriation.views.matrices import draw_matrix
+
+_Table = TypeVar("_Table", pd.DataFrame, pd.Series)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Ordering(Result):
+class Ordering(OrderingFindings, Result):
     """Items in order, with how well that order fits and how well any could.
 
     ``order`` lists the labels from first to last, ``position`` maps each to its place (from 1), and
@@ -48,48 +51,11 @@ class Ordering(Result):
     3.0
     """
 
-    model: str
-    coordinate: pd.Series
-    two_sum: float
-    column_order: list[Hashable] | None
-    linkage: Floats | None
-    _columns_in_order: Ints
-    _minimised: tuple[str, float] | None
+    _kept: OrderingKept
 
-    _LEGEND: ClassVar[str] = (
-        "The coordinate is a continuous solution that was found on the way to the order. It need not rise with the "
-        "position, and is not a date."
-    )
-
-    @property
-    def _problem(self) -> Problem:
-        return self._data
-
-    @classmethod
-    def _of(cls, task: Task, rules: Rules, solution: Solution, run: Run) -> Ordering:
-        problem: Problem = task.data
-        positions, coordinate, bound, stages, model, minimised = solution
-        options, form = task.options, task.form
-        model = model or f"the {options['method']} method and the {options['loss']} loss on {problem.basis}"
-        is_table = problem.kind == "table"
-        columns = column_indices(problem.data, positions, form.is_ring, form.columns, run) if is_table else None
-        common = labelled_fields(problem.labels, positions, problem.groups(), rules, run.notes)
-        is_plain = options["loss"] == "squared" and not (form.is_ring or form.tree)
-        two_sum = problem.two_sum(positions)
-        return cls(
-            **common,
-            stages=[stage._replace(objective=problem.in_given_units(stage.objective)) for stage in stages],
-            summary=problem.summary(None if is_plain else model),
-            model=model,
-            coordinate=pd.Series(coordinate, index=common["position"].index, name="coordinate"),
-            two_sum=two_sum,
-            lower_bound=min(two_sum, problem.bound_in_given_units(bound)),
-            column_order=None if columns is None else [problem.data.column_labels[j] for j in columns],
-            linkage=form.tree and form.tree.flipped(positions),
-            _columns_in_order=common["indices"] if columns is None else columns,
-            _minimised=minimised and (minimised[0], minimised[1](positions)),
-            _task=task,
-        )
+    @cached_property
+    def _presentation(self) -> OrderingPresentation:
+        return OrderingPresentation(self, self._kept)
 
     def apply(self, data: Any) -> Any:
         """`data`, which has a row for each item, in this order.
@@ -97,96 +63,143 @@ class Ordering(Result):
         The columns follow too, if they are the items or the table's features. Rows are matched by label where
         they have the items' labels, and otherwise taken to stand as the input did.
         """
-        return rearranged(data, self._arranged)
-
-    @cached_property
-    def _arranged(self) -> Arranged:
-        problem, columns = self._problem, self._columns_in_order
-        return Arranged(problem.data, problem.kind, self.indices, columns, problem.measure == "brainerd-robinson")
-
-    def _reordered(self) -> pd.DataFrame:
-        """The data that were ordered, in order."""
-        return self._problem.data.to_frame().iloc[self.indices, self._arranged.columns]
-
-    def _others(self) -> pd.DataFrame | None:
-        if self._task.data is None:
-            others = (self._stored or {}).get("other_columns")
-            return pd.DataFrame(others) if others else None
-        data = self._problem.data
-        if data.others is None:
-            return None
-        rows = self.indices if data.rows is None else data.others.index.get_indexer(label_index(self.order))
-        return data.others.iloc[rows].apply(_as_numbers_if_plain)
+        return rearranged(data, self._presentation.arranged)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the matrix or table in this order, on `ax` or on new axes, and return the axes."""
-        return draw_matrix(self._arranged, ax)
+        return draw_matrix(self._presentation.arranged, ax)
 
-    def _cells(self) -> Cells:
-        return Cells.of(self._arranged)
+    def dates(self, level: float = LEVEL) -> pd.DataFrame:
+        """Each item's ``date``, with the ``earliest`` and ``latest`` ends of an interval, from first item to last.
 
-    def _pictures(self) -> dict[str, Picture]:
-        view = self._arranged
-        pictures = {"The data in order": Picture(lambda figure: self.plot(figure.subplots()), 9)}
-        if view.as_shares and len(view.columns) <= 80:
-            pictures["Each feature's share of each item"] = Picture(lambda figure: draw_ford(view, figure.subplots()))
-        return pictures
+        They are the posterior mean and quantiles of its time, given the data, the `Dated` constraints and all the
+        others, moved as little as makes them rise with the order and keep every hard range. It takes two different
+        dates to set a scale. ``attrs["notes"]`` names the items that lie beyond the dated ones.
 
-    @property
-    def _objective(self) -> float:
-        return self.two_sum
+        >>> import seriation
+        >>> from constraints import Dated
+        >>> speeches = seriation.datasets.load("inaugural")
+        >>> years = speeches.pop("year")
+        >>> dates = seriation.seriate(speeches, Dated.from_values(years[::5])).dates()
+        >>> bool((dates["date"] - years).abs().mean() < 15)
+        True
+        """
+        notes, stored = Notes(), self._kept.dates
+        dates = stored if stored is not None and level == LEVEL else self._presentation.chronology.dates(level, notes)
+        return _noted(dates.iloc[self.indices], notes)
 
-    @property
-    def _resolution(self) -> float:
-        # A constant in every similarity adds the same to every order, and must not hide what they differ by.
-        constant = 0.0 if self._task.data is None else self._problem.in_given_units(0.0)
-        return 5e-10 * abs(self.two_sum - constant) + 2e-14 * abs(constant)
+    def place(self, rows: Any) -> pd.DataFrame:
+        """Where new `rows` of the table would stand, without moving the rest.
 
-    @property
-    def _loss(self) -> tuple[str, float]:
-        return self._minimised or ("two_sum", self.two_sum)
+        ``position`` is the place that each would take if it alone were added, and ``low`` and ``high`` are the ends of
+        a 90% interval. If there are dates, the columns of `dates` follow. Each is a kernel regression on the rows
+        that were ordered. Columns match by name. Unknown ones, and rows unlike any seen, get a warning.
+
+        >>> import seriation
+        >>> graves = seriation.datasets.load("munsingen")
+        >>> found = seriation.seriate(graves.drop("G50"), "G1 before G59").place(graves.loc[["G50"]])
+        >>> bool(found.loc["G50", "low"] <= 50 <= found.loc["G50", "high"])
+        True
+        """
+        return _noted(self._presentation.chronology.place(rows, notes := Notes()), notes)
+
+    def phases(self, k: int | None = None) -> pd.Series:
+        """Each item's phase, from 1, when the order is cut into the k stretches within which the rows vary least.
+
+        With no `k`, it is the most that the data support with a sudden change at every cut. A warning says where the
+        change is gradual. The phases of a similarity between markers are its linkage groups.
+
+        >>> import seriation
+        >>> finds = [[9, 1, 0], [8, 1, 0], [9, 2, 0], [0, 1, 9], [0, 2, 9], [0, 1, 8]]
+        >>> seriation.seriate(finds).phases().tolist()
+        [1, 1, 1, 2, 2, 2]
+        """
+        notes, phase = Notes(), self._kept.phase
+        if phase is None or k not in (None, phase.max()):
+            phase = self._presentation.chronology.phases(k, notes)
+        return _noted(phase.iloc[self.indices], notes)
+
+    def ranges(self) -> pd.DataFrame:
+        """Where each feature of a table is ``first`` found, has its ``peak``, and is ``last`` found.
+
+        They are dates if there are any, and otherwise positions. The peak is that of its smoothed share. A
+        measurement counts as found where it is above its mean.
+
+        >>> import seriation
+        >>> seriation.seriate([[5, 0], [3, 2], [0, 4]], "0 first").ranges()
+                 first  peak  last
+        feature
+        0            1     1     2
+        1            2     3     3
+        """
+        return self._presentation.chronology.ranges().iloc[self._kept.columns_in_order]
+
+    def _solved(self, constraints: list[Constraint], notes: Sequence[str], start: Ints | None, run: Run) -> Ordering:
+        task = with_data(self._kept.task)
+        run.notes.add(*task.notes, *notes)
+        return solved(task, constraints, start, run)
+
+    def _sampling(self, repeats: int) -> Sampling:
+        task, positions = with_data(self._kept.task), self.position.to_numpy()
+        if (posterior := self._presentation.chronology.posterior) is None:
+            return Sampling(bootstrap(task, Rules.compile(self.constraints, task.problem.labels), positions, repeats))
+        with Run(task.options.seed) as run:
+            return Sampling.of_posterior(posterior, positions, repeats, run)
 
     def _unconstrained_positions(self) -> Ints:
         free, own = super()._unconstrained_positions(), self.position.to_numpy()
-        if self._task.form.is_ring:
+        if with_data(self._kept.task).options.is_ring:
             return positions_of(order_of(aligned(free, own)))
         return free if (free - free.mean()) @ own >= 0 else len(free) + 1 - free
 
-    def _columns(self) -> dict[str, pd.Series]:
-        return {"coordinate": self.coordinate}
 
-    def _details(self) -> dict[str, Any]:
-        return {
-            "model": self.model,
-            "two_sum": self.two_sum,
-            "lower_bound": self.lower_bound,
-            "gap": self.gap,
-            "column_order": plain(self.column_order),
-            **dict([self._loss]),
-            **({} if self.linkage is None else {"linkage": self.linkage.tolist()}),
-        }
-
-    def _fit(self) -> str:
-        if self._minimised is None:
-            return self._fit_of_line()
-        name, value = self._minimised
-        own = f"{name.replace('two_sum', '2-SUM').replace('_', ' ')} {_figure(value, np.round)}"
-        return f"{own}; as a line, {self._fit_of_line()}" if self._is_certified else own
-
-    def _fit_of_line(self) -> str:
-        bound = "proven optimal" if self.gap == 0 else f"no order is below {_figure(self.lower_bound, np.floor)}"
-        bound = bound if self._has_telling_bound else "--certify, or certify(), proves how near the least that is"
-        return f"2-SUM {_figure(self.two_sum, np.round)} ({bound})"
+def presentation_of(result: Ordering) -> OrderingPresentation:
+    return result._presentation
 
 
-def _figure(value: float, rounded: Callable[[float], float]) -> str:
-    decimals = max(0, 4 - int(np.floor(np.log10(abs(value) or 1))))
-    return f"{rounded(value * 10.0**decimals) / 10.0**decimals:,.15g}"
+def with_phases(result: Ordering, count: int | None) -> Ordering:
+    """The same result, with its phases in its table and its stored form."""
+    phase = result._presentation.chronology.phases(count, notes := Notes(result.notes))
+    return replace(result, notes=list(notes), _kept=replace(result._kept, phase=phase))
 
 
-def _as_numbers_if_plain(cells: pd.Series) -> pd.Series:
-    """So that a spreadsheet gets a depth as a number, and a code such as 007 as text."""
-    is_plain = (
-        cells.dtype.kind not in "biufMm" and cells.astype(str).str.fullmatch(r"-?(0|[1-9]\d{0,13})(\.\d*[1-9])?|").all()
+def solved(task: Task, constraints: list[Constraint], start: Ints | None, run: Run) -> Ordering:
+    rules = Rules.compile(constraints, task.problem.labels)
+    return ordering_of(task, rules, task.solve(rules, start, run), run)
+
+
+def ordering_of(task: Task, rules: Rules, solution: Solution, run: Run) -> Ordering:
+    problem, options, positions, minimised = task.problem, task.options, solution.positions, solution.minimised
+    model = solution.model or f"the {options.method} method and the {options.loss} loss on {problem.basis}"
+    is_table = problem.kind == "table"
+    columns = column_indices(problem.data, positions, options.is_ring, task.columns, run) if is_table else None
+    if solution.posterior is None and (len(rules.dates) or (task.columns is not None and len(task.columns.dates))):
+        run.notes.add(f"The dates only put items in order here. {NO_MODEL}")
+    common = labelled_fields(problem.labels, positions, problem.groups(), rules, run.notes)
+    is_plain = options.loss == "squared" and not (options.is_ring or task.tree)
+    two_sum = problem.two_sum(positions)
+    kept = OrderingKept(
+        options=options.keywords(),
+        task=task,
+        columns_in_order=common["indices"] if columns is None else columns,
+        minimised=minimised and (minimised[0], minimised[1](positions)),
+        posterior=solution.posterior,
     )
-    return pd.to_numeric(cells.where(cells != "")) if is_plain else cells
+    return Ordering(
+        **common,
+        stages=[stage._replace(objective=problem.in_given_units(stage.objective)) for stage in solution.stages],
+        summary=problem.summary(None if is_plain else model),
+        model=model,
+        coordinate=pd.Series(solution.coordinate, index=common["position"].index, name="coordinate"),
+        two_sum=two_sum,
+        lower_bound=min(two_sum, problem.bound_in_given_units(solution.bound)),
+        column_order=None if columns is None else [problem.data.column_labels[j] for j in columns],
+        linkage=task.tree.flipped(positions) if task.tree else None,
+        _kept=kept,
+    )
+
+
+def _noted(table: _Table, notes: Notes) -> _Table:
+    table = table.copy()
+    table.attrs["notes"] = [str(note) for note in notes]
+    return table

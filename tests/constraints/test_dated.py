@@ -110,5 +110,5 @@ def test_a_conflict_names_the_dates(other):
     with pytest.raises(ContradictionError, match=r"70 dated 1070") as caught:
         check([*(Dated(k, 1000 + k) for k in range(200)), other], range(200))
     assert len(caught.value.conflict) == 3 and other in caught.value.conflict
-    with pytest.raises(ContradictionError, match="a dated 1\\b.*\n.*a dated 2"):
+    with pytest.raises(ContradictionError, match=r"a dated 1\b.*\n.*a dated 2"):
         check("a dated 1\nb dated 7\na dated 2", "ab")

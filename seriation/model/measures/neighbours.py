@@ -109,7 +109,7 @@ def _ranks(closeness: Floats) -> Floats:
 
 def _neighbours(table: sparse.csr_array) -> Any:
     if holds_amounts(table):
-        return Neighbours.by_cosine(root_profiles(table, rarity=0.5)).similarity()
+        return Neighbours.by_cosine(root_profiles(table)).similarity()
     return Neighbours.by_distance(centred_columns(table, scaled=True)).similarity()
 
 

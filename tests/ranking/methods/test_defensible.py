@@ -9,6 +9,7 @@ import pytest
 
 import ranking
 from ranking.methods import METHODS
+from ranking.results.ranking import presentation_of
 from seriation import SeriationWarning, datasets
 
 
@@ -86,7 +87,7 @@ def test_a_long_chain_has_no_ties():
 
 def test_people_see_one_number_and_a_reason_wherever_the_order_departs_from_it(tmp_path):
     result = ranking.rank(datasets.load("premier-league"), "QPR before Reading\nWigan before Stoke")
-    table = result._report(None).table.set_index("item")
+    table = presentation_of(result).report().table.set_index("item")
     assert "score" not in table and "score" in result.to_frame()
     assert "beat Liverpool twice" in table["note"]["West Brom"]
     assert "constraint: Wigan before Stoke" in table["note"]["Wigan"]

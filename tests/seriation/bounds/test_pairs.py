@@ -24,7 +24,7 @@ from seriation.methods import exact
 from seriation.methods.search import Search
 from seriation.model.losses.base import Squared
 from seriation.model.similarity import Stored
-from seriation.pipeline.solving import two_sum_rounder
+from seriation.rounding import two_sum_rounder
 
 CASES = int(os.environ.get("SERIATION_CASES", "1"))
 """Multiplies the number of random cases."""

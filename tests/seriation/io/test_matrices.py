@@ -14,6 +14,7 @@ import ranking
 from constraints import ConstraintError
 from seriation import InputError, SeriationWarning, read, read_constraints, seriate
 from seriation.io.coercion import as_matrix
+from seriation.results.ordering import presentation_of
 
 CLEAN = "grave,pin,Bügel,bead\n007,1.5,0,2\nNA,0,1200,1\n1e5,3,1,0\n1100+,1,0,4\n"
 EXPECTED = pd.DataFrame(
@@ -134,7 +135,7 @@ def finds(header, row="{0},{1},{2},{3}"):
 )
 def test_files_and_their_dataframes_read_alike(text, saved):
     for data in (saved(text), pd.read_csv(saved(text))):
-        table = seriate(data)._problem.data.to_frame()
+        table = presentation_of(seriate(data)).problem.data.to_frame()
         assert table.rename(index=str).T.to_dict("list") == FINDS
 
 

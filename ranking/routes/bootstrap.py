@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from ranking.io.games import Games
 from ranking.model.pairs import Pairs
-from ranking.pipeline.solving import plan_of, upset_rounder
-from ranking.results.ranking import Ranking
+from ranking.routes.options import Options
+from ranking.routes.task import Task, upset_rounder
 from ranking.strengths.rated import Rated
+from seriation.core.replicates import Replicates
 from seriation.core.run import Run
 from seriation.model.similarity import members_by_label
-from seriation.results.intervals import Stability, replicated
 
 
-def stability_of(result: Ranking, repeats: int, n_jobs: int, progress: bool | None) -> Stability:
-    results = result._comparisons._games
-    rated, number = result._task.evidence, result._comparisons._number
-    rated = rated and Rated(rated.strength[number], rated.deviation[number])
-    replicate = _Replicate(results, Rules.compile(result.constraints, results.labels), result.options, rated)
+def bootstrap(task: Task, rules: Rules, repeats: int) -> Replicates:
+    results, number = task.data._games, task.data._number
+    rated = task.rated and Rated(task.rated.strength[number], task.rated.deviation[number])
     resampled = "the strengths" if rated else "the comparisons" if results.event is None else "the contests"
-    return replicated(result, replicate, resampled, repeats, n_jobs, progress)
+    return Replicates.of_seeds(_Replicate(results, rules, task.options, rated), task.options.seed, repeats, resampled)
 
 
 def _drawn_again(counts: Floats, rng: np.random.Generator) -> Floats:
@@ -40,12 +37,12 @@ def _drawn_again(counts: Floats, rng: np.random.Generator) -> Floats:
 class _Replicate:
     results: Games
     rules: Rules
-    options: dict[str, Any]
+    options: Options
     rated: Rated | None
 
     def __call__(self, seed: int) -> Ints:
         results, n = self.results, self.rules.n
-        with Run.for_replicate(seed, self.options["time_limit"]) as run:
+        with Run.for_replicate(seed, self.options.time_limit) as run:
             rng = run.rng(6)
             if self.rated:
                 count = results.count
@@ -60,7 +57,7 @@ class _Replicate:
             pairs = Pairs.of(n, number[results.winner], number[results.loser], results.margin, count)
             rounder = upset_rounder(pairs, self.rules.among(shuffle), range(n), run)
             strength = None if self.rated is None else rng.normal(self.rated.strength, self.rated.deviation)[shuffle]
-            positions = plan_of(self.options, strength).rank(pairs, rounder, []).positions
+            positions = self.options.plan(strength).rank(pairs, rounder, []).positions
             if pairs.components.any():
                 wish = np.zeros(n)
                 for items in members_by_label(pairs.components):

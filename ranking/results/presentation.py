@@ -1,0 +1,172 @@
+"""The data of a ranking, and how they are shown."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from constraints.labels import ItemIndex
+from constraints.rules import Floats, Ints, Rules, order_of
+from ranking.methods import METHODS
+from ranking.model.pairs import Pairs
+from ranking.results.predicting import predicted
+from ranking.results.reasons import reasons
+from ranking.routes.task import Task
+from ranking.views.history import draw_histories
+from ranking.views.records import draw_records
+from seriation.core.notes import Notes
+from seriation.errors import InputError, counted
+from seriation.results.findings import Findings, Kept, with_data
+from seriation.results.presentation import Presentation
+from seriation.results.stored import plain
+from seriation.views.cells import Cells
+from seriation.views.report import Picture
+
+if TYPE_CHECKING:
+    from ranking.strengths.rating import Rating
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RankingFindings(Findings):
+    score: pd.Series
+    strength: pd.Series
+    upsets: float
+    ties: list[list[Hashable]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RankingKept(Kept):
+    task: Task | None
+
+
+class RankingPresentation(Presentation):
+    """``pairs``, ``labels``, ``positions`` and ``strength`` are in the numbering that the methods use."""
+
+    TITLE = "Ranking"
+    found: RankingFindings
+    kept: RankingKept
+
+    @property
+    def task(self) -> Task:
+        return with_data(self.kept.task)
+
+    @property
+    def pairs(self) -> Pairs:
+        return self.task.data._pairs
+
+    @property
+    def labels(self) -> Sequence[Hashable]:
+        return self.task.data._sorted.labels
+
+    @property
+    def positions(self) -> Ints:
+        return self.found.position.to_numpy()[order_of(self.task.data._number)]
+
+    @property
+    def strength(self) -> Floats:
+        return self.found.strength.to_numpy()[order_of(self.task.data._number)]
+
+    @property
+    def objective(self) -> float:
+        return float(self.found.upsets)
+
+    @property
+    def loss(self) -> tuple[str, float]:
+        return "upsets", self.objective
+
+    def fit(self) -> str:
+        upsets = counted(round(self.found.upsets, 3), "upset")
+        if self.kept.task is None:
+            return upsets
+        decisive = round(float(self.pairs.a_wins.sum() + self.pairs.b_wins.sum()), 3)
+        return f"{upsets} in {counted(decisive, 'decisive comparison')}"
+
+    def legend(self) -> str:
+        return (
+            "The strength is the method's own estimate for each item. Where the order departs from it, a note says "
+            "why. Items with the same tie number could stand in each other's places."
+        )
+
+    def columns(self) -> dict[str, pd.Series]:
+        return {"score": self.found.score, "strength": self.found.strength}
+
+    @property
+    def _never_compared(self) -> list[Hashable]:
+        return [group[0] for group in self.found.groups if len(group) == 1]
+
+    def _marks(self) -> dict[str, Any]:
+        marks, order = super()._marks(), self.found.order
+        if self.found.ties:
+            number = {label: k for k, tie in enumerate(self.found.ties, start=1) for label in tie}
+            marks["tie"] = pd.array([number.get(label) for label in order], dtype="Int64")
+        if idle := set(self._never_compared):
+            marks["note"] = ["never compared" * (label in idle) for label in order]
+        return marks
+
+    def for_people(self, table: pd.DataFrame) -> pd.DataFrame:
+        table = table.drop(columns="score")
+        if self.kept.task is not None and (why := self._reasons()):
+            marks = table.pop("note") if "note" in table else [""] * len(table)
+            phrases = (why.get(item, "") for item in order_of(self.positions).tolist())
+            table["note"] = ["; ".join(filter(None, both)) for both in zip(marks, phrases, strict=True)]
+        return table.assign(tie=table["tie"].astype("string").fillna("")) if self.found.ties else table
+
+    def _reasons(self) -> dict[int, str]:
+        options, method = self.task.options, METHODS[self.task.options.method]
+        otherwise = "ranked again among the leaders" if options.top and not method.rates else method.departure
+        if self.found.constraints:
+            otherwise = f"{otherwise}, given the constraints" if otherwise else "makes room for the constraints"
+        rules = Rules.compile(self.found.constraints, self.labels)
+        return reasons(self.pairs, self.labels, self.strength, self.positions, rules, otherwise)
+
+    def details(self) -> dict[str, Any]:
+        found, checksum = self.found, self.task.data._checksum(self.positions)
+        doubts = {"ties": plain(found.ties), "never_compared": plain(self._never_compared)}
+        return {
+            "upsets": found.upsets,
+            "lower_bound": found.lower_bound,
+            "gap": self.gap,
+            **doubts,
+            "checksum": checksum,
+        }
+
+    def predictions(self, fixtures: Any, notes: Notes) -> pd.DataFrame:
+        return predicted(self.task, self.strength, fixtures, notes)
+
+    def cells(self) -> Cells:
+        pairs, order = self.pairs, order_of(self.positions)
+        wins, net = pairs.both_ways(pairs.a_wins, pairs.b_wins), pairs.both_ways(pairs.net, -pairs.net)
+        legend = "Blue where the row beat the column, and orange where it lost"
+        return Cells(wins, net, order, order, None, legend, pairs.both_ways(pairs.meetings, pairs.meetings))
+
+    def records(self, ax: Any) -> Any:
+        return draw_records(self.pairs, order_of(self.positions), self.found.order, self.fit(), ax)
+
+    @property
+    def _dated_model(self) -> Rating | None:
+        model = self.task.rated and self.task.rated.model
+        return model if model and np.ptp(model.games.day) else None
+
+    def history(self, items: Iterable[Hashable] | None, ax: Any) -> Any:
+        if self._dated_model is None:
+            raise InputError("Strength over time needs method='rating', on results of more than one date.")
+        labels: list[Hashable] = (
+            [items] if isinstance(items, str) else list(self.found.order[:5] if items is None else items)
+        )
+        index, numbers = ItemIndex(self.labels), []
+        for label in labels:
+            if (number := index.find(label)) is None:
+                raise InputError(f"Unknown item {label!r}. {index.hint(label)}")
+            numbers.append(number)
+        return draw_histories(labels, self._dated_model.histories(numbers), ax)
+
+    def pictures(self) -> dict[str, Picture]:
+        if self.kept.task is None:
+            return {}
+        pictures = {"Who beat whom": Picture(lambda figure: self.records(figure.subplots()))}
+        history = Picture(lambda figure: self.history(None, figure.subplots()), 5)
+        return {"The leaders over time": history} | pictures if self._dated_model else pictures
