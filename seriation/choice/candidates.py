@@ -10,7 +10,10 @@ from scipy import sparse
 from constraints.rules import Ints, Rules, order_of, positions_of
 from seriation.core.run import Run
 from seriation.methods.auto import run_every_stage
+from seriation.methods.continuation import continued
 from seriation.methods.pieces import solve_in_pieces
+from seriation.methods.refinement import refinement_stage
+from seriation.methods.search import Search
 from seriation.model.losses.base import Loss, Squared
 from seriation.model.losses.path import Path
 from seriation.model.losses.robust import Robust
@@ -20,10 +23,10 @@ from seriation.model.problem import normalised
 from seriation.model.profiles import centred_columns, holds_amounts, root_profiles
 from seriation.model.similarity import Similarity, Stored, as_similarity, without_diagonal
 from seriation.rounding import Rounder
-from seriation.spectral.fiedler import normalised_axes
+from seriation.spectral.fiedler import normalised_axes, spectral_order
 
 SCALED, UNSCALED = "with the columns scaled to equal spread", "with the columns in their own units"
-WALKED_ITEMS = 1_500
+WALKED_ITEMS, _THOROUGH_ITEMS = 1_500, 1_000
 
 
 class Contest(NamedTuple):
@@ -81,9 +84,17 @@ def sharpened(matrix: Any) -> Any:
 
 def minimised(matrix: Any, run: Run, loss: type[Loss] = Squared) -> Ints:
     similarity = matrix if isinstance(matrix, Similarity) else normalised(without_diagonal(matrix))[0]
-    return solve_in_pieces(
-        similarity, _free_rounder(similarity.n, similarity.two_sum, run), run_every_stage, loss
-    ).positions
+    is_quick = similarity.n > _THOROUGH_ITEMS and loss is Squared and not similarity.components.any()
+    rounder = _free_rounder(similarity.n, similarity.two_sum, run)
+    return solve_in_pieces(similarity, rounder, _quick_stages if is_quick else run_every_stage, loss).positions
+
+
+def _quick_stages(search: Search) -> None:
+    """Among so many neighbours, the order is nearly settled before the annealing, which need only polish it."""
+    search.fiedler = spectral_order(search.laplacian, may_be_robinson=False)
+    search.stage("spectral", lambda: [search.rounder.price(search.fiedler.positions)])
+    search.stage("continuation", lambda: continued(search, []))
+    refinement_stage(search, is_brief=True)
 
 
 def _free_rounder(n: int, fit: Callable[[Ints], float], run: Run) -> Rounder:

@@ -18,12 +18,11 @@ _BINS = 64
 # An order that goes twice round a ring predicts well at long range, so rings are also judged at the shortest.
 _RING_WIDTHS = (1 / 16, 1 / 32, 1 / 256)
 # In standard errors. Real measurements seldom have one best order, so there a rival must win by far.
-_CLEARLY, _BY_FAR = 1.0, 5.0
-_LEVEL = 2.0
+_LEVEL, _BY_FAR = 2.0, 5.0
 
 
 def best_line(rows: Any, orders: list[Ints], are_measurements: bool) -> int:
-    """The number of the order that predicts best. The first stays unless it is clearly behind.
+    """The number of the order that predicts best. For measurements, the first stays unless it is far behind.
 
     Wide weights cannot see whether near items are in order, so narrow ones choose among those that are level.
     """
@@ -32,8 +31,8 @@ def best_line(rows: Any, orders: list[Ints], are_measurements: bool) -> int:
     if are_measurements:
         return int(wide.argmin()) if wide[0] > _BY_FAR else 0
     level = np.flatnonzero(wide <= _LEVEL)
-    narrow = shortfalls(np.array([error(rows, *_smoothed(rows, orders[k], 1 / 256, 4 * _BINS)) for k in level]))
-    return 0 if wide[0] <= _CLEARLY and narrow[0] <= _CLEARLY else int(level[narrow.argmin()])
+    narrow = [error(rows, *_smoothed(rows, orders[k], 1 / 256, 4 * _BINS)).mean() for k in level]
+    return int(level[np.round(narrow, 12).argmin()])
 
 
 def shortfalls(errors: Floats) -> Floats:

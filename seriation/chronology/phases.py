@@ -13,6 +13,8 @@ from constraints.rules import Floats, Ints
 _CUTS = 800
 """Of a longer order, only so many places are tried: half evenly spaced, and half at the largest steps."""
 _MOST_PHASES, _MOST_GRADUAL = 40, 6
+_LEAST_SHARE = 0.02
+"""Of the variation. An order sorts even the noise within a phase, and a cut through that explains about 1%."""
 _SHARP = 0.6
 """Between the nearest quarters of two phases lies a quarter of the whole change if it is steady, and all if sudden."""
 
@@ -53,7 +55,7 @@ def phases_of(rows: Any, count: int | None) -> Phases:
     if count:
         return cut_into(count)
     variation = (rows * rows).sum() - totals[0]
-    stick = variation * np.cumsum(1 / np.arange(n, 0, -1))[::-1][: len(totals) - 1] / n
+    stick = variation * np.maximum(np.cumsum(1 / np.arange(n, 0, -1))[::-1][: len(totals) - 1] / n, _LEAST_SHARE)
     supported = 1 + int(np.argmin(np.r_[np.diff(totals) > stick + 1e-9 * n, False]))
     sharp = (phases for phases in map(cut_into, range(supported, 1, -1)) if all(phases.is_sharp))
     return next(sharp, None) or cut_into(min(supported, _MOST_GRADUAL))

@@ -16,13 +16,13 @@ from seriation.model.profiles import holds_amounts
 from seriation.model.similarity import scaled_rows
 from seriation.posterior.timescale import TypeDates
 
-_GRID, _ROUNDS = 150, 12
-_DEVIATIONS = 4.0
+_GRID, _ROUNDS = 150, 6
+_DEVIATIONS = 4.5
 """How many of the bell's deviations a period spans."""
-_EARLY_TAIL, _LATE_TAIL = 0.003, 0.03
+_EARLY_TAIL, _LATE_TAIL = 0.001, 0.005
 _MOST_FINDS = 20.0
 """Assemblages differ by more than sampling error, so no number of finds says more than this many independent ones."""
-_BIAS = 0.4
+_BIAS, _MEAN_SHARE = 0.3, 0.3
 
 
 def type_dates(table: sparse.csr_array, dates: Dates) -> TypeDates | None:
@@ -52,4 +52,6 @@ def type_dates(table: sparse.csr_array, dates: Dates) -> TypeDates | None:
         abundance *= (counts.sum(axis=0) + 1) / (shares @ (finds @ posterior) + 1)
     date = posterior @ grid
     error = np.sqrt(np.maximum(posterior @ (grid - first) ** 2 - (date - first) ** 2, (span / _GRID) ** 2))
+    # That date trusts the bell's shape, and the mean ceramic date trusts all types to be equally common.
+    date += _MEAN_SHARE * (counts @ ((low + high) / 2) / finds - date)
     return TypeDates(rows, date, error, _BIAS * float(np.median(deviation)), dates.sense, dates.is_calendar)

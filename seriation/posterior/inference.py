@@ -21,8 +21,7 @@ from seriation.posterior.timescale import Timescale, TypeDates, coarseness
 
 DOUBTFUL = 0.9
 """A constraint is clearly doubtful above this probability of being false."""
-_BELIEVED = 0.005
-"""While one hard constraint is in question, the others are this much less likely to be slips."""
+_ROUNDS, _FEW = 4, 40
 _MARGIN = 7.0
 """A setting whose log probability is so far below the best leads to no others."""
 _SETTINGS, _SETTINGS_WORK = (30, 60), 6_000
@@ -57,17 +56,10 @@ class Posterior:
         self.has_direction = self.timescale is not None or not rules.is_symmetric.all()
         self._prior = Prior(likeness, centre, groups, hubs + 2, self.timescale is not None)
         self._seen, self._conditioning = seen, Conditioning.of(self._prior, seen)
-        self._near = self._prior.reach(*_pairs(rules))
+        self._near = self._prior.nearness(*_pairs(rules))
 
-        is_hard = (seen.guess <= SLIP) | (seen.is_date & (seen.guess < 0.5))
-        guess = np.where(is_hard, _BELIEVED * np.minimum(seen.guess, SLIP), seen.guess)
-        found = self._explored(replace(seen, guess=guess), run)
-        doubt, chance = self._judged(found, guess)
-        if (is_slip := is_hard & (doubt > DOUBTFUL)).any():
-            # The order will keep these, but nothing else should follow them.
-            guess = np.where(is_slip, 1, guess)
-            found = self._explored(replace(seen, guess=guess), run)
-            doubt, chance = self._judged(found, guess)
+        is_firm = np.isinf(np.r_[rules.weight, np.inf][seen.owner]) | (seen.is_date & (seen.guess < 0.5))
+        found, doubt, chance = self._without_slips(is_firm, run)
         self.doubt, self.chance = np.zeros(len(rules.constraints)), np.ones(len(rules.constraints))
         np.maximum.at(self.doubt, seen.owner[seen.owner >= 0], doubt[seen.owner >= 0])
         np.minimum.at(self.chance, seen.owner[seen.owner >= 0], chance[seen.owner >= 0])
@@ -75,7 +67,29 @@ class Posterior:
         self._components = [component for component in found if component.score > best - _MARGIN]
         self._weights = softmax([component.score for component in self._components])
 
-    def _explored(self, seen: Observations, run: Run) -> list[_Component]:
+    def _without_slips(self, is_firm: Mask, run: Run) -> tuple[list[_Component], Floats, Floats]:
+        """The fit that takes each firm observation as true, or else leaves it out as clearly doubtful.
+
+        The order will keep a doubtful hard constraint, but nothing else should follow it. One slip casts doubt on its
+        neighbours too, so all are left out at first, and those that then fit are taken back.
+        """
+        tried: dict[bytes, tuple[list[_Component], Floats, Floats]] = {}
+        is_slip, found = np.zeros(len(is_firm), dtype=bool), list[_Component]()
+        while is_slip.tobytes() not in tried:
+            guess = np.where(is_firm, 1.0 * is_slip, self._seen.guess)
+            found = self._explored(replace(self._seen, guess=guess), found, run)
+            doubt, chance = self._judged(found, guess)
+            tried[is_slip.tobytes()] = found, doubt, chance
+            if len(tried) == _ROUNDS or run.seconds_left <= 0:
+                break
+            is_slip = is_firm & (doubt > DOUBTFUL)
+            # Among a few, one slip can loosen the whole fit so far that it passes. Only leaving it out can tell.
+            if len(tried) == 1 and 0 < is_firm.sum() <= _FEW:
+                worst = (doubt * is_firm).argmax()
+                is_slip[worst] |= is_firm[worst] and chance[worst] < 0.05
+        return tried[is_slip.tobytes()]
+
+    def _explored(self, seen: Observations, earlier: list[_Component], run: Run) -> list[_Component]:
         """Best first, from one setting to its neighbours, each of which starts from its sites."""
         found: dict[Setting, _Component] = {}
 
@@ -85,7 +99,8 @@ class Posterior:
             found[setting] = _Component(setting, fit, fit.evidence + self._prior.log_probability(setting))
 
         for way in (1, -1):
-            visit(Setting(way, bend=0.2 * self._prior.has_dates), None)
+            best = max((c for c in earlier if c.setting.way == way), key=lambda c: c.score, default=None)
+            visit(best.setting if best else Setting(way, bend=0.2 * self._prior.has_dates), None)
         most, left = np.clip(_SETTINGS_WORK // (len(seen) + 1), *_SETTINGS), set[Setting]()
         while len(found) < most and (waiting := [c for c in found.values() if c.setting not in left]):
             parent = max(waiting, key=lambda component: component.score)

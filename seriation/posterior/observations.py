@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
@@ -17,8 +17,14 @@ from constraints.rules import Floats, Ints, Mask
 
 SPAN = np.sqrt(12)
 """The length of an order whose deviation is 1."""
-_NEAR_SHARE = 0.9
 _FAR = 1e4
+
+
+class Nearness(NamedTuple):
+    """The ``share`` of pairs that were picked for lying about ``reach`` apart, as those of a stratigraphy are."""
+
+    share: float = 0.0
+    reach: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,27 +94,24 @@ class Observations:
         slope = (at_low - at_high) / deviation
         return np.array([chance, slope, slope**2 - (low * at_low - high * at_high) / deviation**2])
 
-    def _accounts(self, mean: Floats, variance: Floats, near: float) -> Floats:
+    def _accounts(self, mean: Floats, variance: Floats, near: Nearness) -> Floats:
         """`_in_range` for each way in which an observation may have come about, the guess first."""
         guessed, informed = self._log_shares
-        accounts = np.zeros((2 if np.isinf(near) else 3, 3, len(self)))
+        accounts = np.zeros((3 if near.share else 2, 3, len(self)))
         accounts[0, 0], accounts[1] = guessed, self._in_range(mean, variance)
         accounts[1, 0] += informed
-        if not np.isinf(near):
-            # Such a pair was picked with a chance proportional to exp(−gap²/2near²). A random gap has variance 2.
-            kept, tightness = near**2 / (near**2 + variance), 1 / (near**2 + variance)
+        if near.share:
+            # Such a pair was picked with a chance proportional to exp(−gap²/2reach²). A random gap has variance 2.
+            kept, tightness = near.reach**2 / (near.reach**2 + variance), 1 / (near.reach**2 + variance)
             chance, slope, curvature = self._in_range(kept * mean, kept * variance)
-            chance += informed + np.log(_NEAR_SHARE) + (np.log((near**2 + 2) * tightness) - tightness * mean**2) / 2
+            chance += informed + np.log(near.share) + (np.log((near.reach**2 + 2) * tightness) - tightness * mean**2) / 2
             accounts[2] = chance, kept * slope - tightness * mean, tightness + kept**2 * curvature
             accounts[2, 0, ~self.is_pair] = -np.inf
-            accounts[1, 0, self.is_pair] += np.log1p(-_NEAR_SHARE)
+            accounts[1, 0, self.is_pair] += np.log1p(-near.share)
         return accounts
 
-    def likelihood(self, mean: Floats, variance: Floats, near: float) -> tuple[Floats, Floats, Floats]:
-        """Each observation's log likelihood if its gap is normal, with the slope and curvature of that in the mean.
-
-        Pairs join items about `near` apart, as those of a stratigraphy do, or any two if that is infinite.
-        """
+    def likelihood(self, mean: Floats, variance: Floats, near: Nearness) -> tuple[Floats, Floats, Floats]:
+        """Each observation's log likelihood if its gap is normal, with the slope and curvature of that in the mean."""
         logs, slopes, curvatures = self._accounts(mean, variance, near).swapaxes(0, 1)
         total = np.logaddexp.reduce(logs)
         shares = np.exp(logs - total)

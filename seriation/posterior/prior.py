@@ -12,22 +12,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from constraints.rules import Floats, Ints
+from constraints.rules import Floats, Ints, order_of
 from seriation.model.similarity import members_by_label
 from seriation.posterior.likeness import Likeness
-from seriation.posterior.observations import SPAN
+from seriation.posterior.observations import SPAN, Nearness
 
 _SPREADS = (1.0, 0.8, 0.55, 0.35, 0.2, 0.1, 0.05)
 _PACES = (0.4, 0.65, 1.0, 1.55, 2.5, 4.0, 6.5, 10.0, 16.0)
-_OWN_SHARES = (0.03, 0.1, 0.35)
+_OWN_SHARES = (0.02, 0.1, 0.3)
 _BENDS = (0.0, 0.2, 0.6)
 _STRETCH = 0.25
 """The deviation of the slope of time on x₀, which fills the steps between the paces."""
 # On real and simulated tables, log s scatters about the log of the order's misfit times this, by so much.
-_SPREAD_PER_MISFIT, _SPREAD_DOUBT = 1.7, 0.5
+_SPREAD_PER_MISFIT, _SPREAD_DOUBT = 2.0, 0.5
 _ANY_SPREAD = 0.03
 """The probability that the misfit says nothing of s, as when a clear gradient is not the wanted one."""
 _CLEARLY = 2.0
+_SHARE_PER_DEFICIT, _MOST_NEAR = 5.0, 0.9
+"""Near pairs rank about a third of the way up all pairs by their unlikeness, where random ones rank half way."""
 _REACH_PER_GAP, _REACHES = 1.5, (0.1, 0.5)
 """A half-normal gap has a deviation of 1.5 times its median. The widest is a seventh of the order."""
 _HUB_VARIANCE = 4.0
@@ -106,18 +108,22 @@ class Prior:
         shares = (1 - _ANY_SPREAD) * density / density.sum() + _ANY_SPREAD / len(_SPREADS)
         return float(np.log(shares[_SPREADS.index(setting.spread)]))
 
-    def reach(self, a: Ints, b: Ints) -> float:
-        """How far apart in time these pairs are likely to be: without limit, unless they are clearly alike."""
+    def nearness(self, a: Ints, b: Ints) -> Nearness:
+        """Whether these pairs join items that are clearly more alike than random ones, and how much more.
+
+        The evidence cannot decide that, since times that all huddle together would make any pairs near.
+        """
         if not len(a):
-            return np.inf
-        rng, marks, factor = np.random.default_rng(0), self.likeness.landmarks, self.likeness.factor
+            return Nearness()
+        rng, factor = np.random.default_rng(0), self.likeness.factor
 
         def apart(a: Ints, b: Ints) -> Floats:
             return (self.centre[a] - self.centre[b]) ** 2 + ((factor[a, :100] - factor[b, :100]) ** 2).sum(axis=1)
 
-        first, second = marks[rng.integers(len(marks), size=(2, 4_000))]
+        first, second = order_of(self.centre)[rng.integers(self.n, size=(2, 10_000))]
         usual = np.sort(apart(first, second)[first != second])
-        quantiles = np.searchsorted(usual, apart(a, b)) / max(len(usual), 1)
-        if (0.5 - quantiles.mean()) * np.sqrt(12 * len(a)) <= _CLEARLY:
-            return np.inf
-        return float(np.clip(_REACH_PER_GAP * np.median(np.abs(self.centre[a] - self.centre[b])), *_REACHES))
+        deficit = 0.5 - np.searchsorted(usual, apart(a, b)).mean() / max(len(usual), 1)
+        if deficit * np.sqrt(12 / (1 / len(a) + 1 / len(first))) <= _CLEARLY:
+            return Nearness()
+        reach = np.clip(_REACH_PER_GAP * np.median(np.abs(self.centre[a] - self.centre[b])), *_REACHES)
+        return Nearness(min(_SHARE_PER_DEFICIT * deficit, _MOST_NEAR), float(reach))

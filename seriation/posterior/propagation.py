@@ -16,7 +16,7 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
 from constraints.rules import Floats
-from seriation.posterior.observations import Observations
+from seriation.posterior.observations import Nearness, Observations
 
 _SWEEPS, _STEP, _SETTLED = 30, 0.7, 0.05
 
@@ -44,12 +44,12 @@ class Fit(NamedTuple):
     sites: Floats
 
 
-def propagate(gaps: Gaps, seen: Observations, near: float, start: Fit | None = None) -> Fit:
-    """`near` is as in `Observations.likelihood`. The sites of a fit under a like prior make a good `start`."""
+def propagate(gaps: Gaps, seen: Observations, near: Nearness, start: Fit | None = None) -> Fit:
+    """The sites of a fit under a like prior make a good `start`."""
     shape = (2, 1 if gaps.own is None else 3, len(gaps.mean))
     precision, shift = sites = np.zeros(shape) if start is None else start.sites.copy()
     # Sites that all move at once overshoot, but an exact date's does not depend on the others.
-    step = np.where((seen.high - seen.low < 3 * np.sqrt(seen.noise)) & (seen.guess < 0.01) & (shape[1] == 1), 1, _STEP)
+    step = np.where((seen.high - seen.low < 3 * np.sqrt(seen.noise)) & (seen.guess == 0) & (shape[1] == 1), 1, _STEP)
     for sweep in range(_SWEEPS):
         mean, variance, fit = _marginals(gaps, seen, sites)
         left = np.maximum(1 - precision * variance, 1e-9)

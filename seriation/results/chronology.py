@@ -25,7 +25,8 @@ from seriation.errors import InputError, counted, listing, listing_at, require_w
 from seriation.io.coercion import as_matrix
 from seriation.io.matrix import Matrix, label_index, where
 from seriation.model.points import points_of
-from seriation.model.profiles import holds_amounts
+from seriation.model.problem import Problem
+from seriation.model.profiles import holds_amounts, shares_of
 from seriation.posterior.inference import Posterior
 from seriation.posterior.likeness import Likeness
 from seriation.posterior.remarks import TOO_FEW_DATES, beyond_note
@@ -96,7 +97,7 @@ class Chronology:
             if count > problem.n:
                 raise InputError(f"{counted(problem.n, 'item')} cannot be cut into {count:,} phases.")
         with self._run():
-            starts, is_sharp = phases_of(points_of(problem, problem.kind == "table").rows[order], count)
+            starts, is_sharp = phases_of(_profiles(problem)[order], count)
         if gradual := [f"{k} to {k + 1}" for k, is_sudden in enumerate(is_sharp, start=1) if not is_sudden]:
             which = "" if len(gradual) == len(is_sharp) else f" from phase {listing(gradual)}"
             notes.warn(f"The change{which} is gradual, so a cut there is a convenience, and no break in the data.")
@@ -151,6 +152,13 @@ class Chronology:
         if (kind := self.task.problem.kind) != "table":
             raise InputError(f"{why}, and these data are a {kind}.")
         return self.task.problem.data
+
+
+def _profiles(problem: Problem) -> Any:
+    """Phases are told by their common types, so amounts get no lift for rarity here."""
+    if problem.kind == "table" and holds_amounts(table := sparse.csr_array(problem.data.values)):
+        return shares_of(table).sqrt()
+    return points_of(problem, problem.kind == "table").rows
 
 
 def _matched(rows: Any, data: Matrix, notes: Notes) -> tuple[list[Hashable], sparse.csr_array]:

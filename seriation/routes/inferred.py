@@ -31,7 +31,7 @@ from seriation.routes.base import Route
 
 _SLIGHT = 0.1
 """A soft constraint that is lighter than this is too weak to call the data's own order into question."""
-_DISCOUNT, _LEAST_DISCOUNTED, _DISBELIEVED = 0.1, 0.3, 0.8
+_DISCOUNT, _LEAST_DISCOUNTED, _DISBELIEVED = 0.1, 0.3, 0.5
 _DATED_STIFFNESS = 100.0
 
 

@@ -49,8 +49,11 @@ def with_input_order(positions: Ints) -> Ints:
     return positions if (agreement, positions[-1]) >= (0, positions[0]) else n + 1 - positions
 
 
-def spectral_order(laplacian: Laplacian) -> Spectral:
-    """Sort the Fiedler vector. A disconnected similarity is ordered one component after another."""
+def spectral_order(laplacian: Laplacian, *, may_be_robinson: bool = True) -> Spectral:
+    """Sort the Fiedler vector. A disconnected similarity is ordered one component after another.
+
+    If it `may_be_robinson`, extra work goes into finding such an order when rounding errors could hide it.
+    """
     similarity, run = laplacian.similarity, laplacian.run
     vector, value = np.zeros(similarity.n), 0.0
     if similarity.n > 1 and not similarity.components.any():
@@ -64,7 +67,7 @@ def spectral_order(laplacian: Laplacian) -> Spectral:
             )
     order = _break_ties(laplacian, vector)
     is_robinson = isinstance(similarity, Stored) and is_robinson_in(similarity.matrix, order)
-    if isinstance(similarity, Stored) and not is_robinson and (ranks := _ranks_if_in_doubt(similarity, order)):
+    if may_be_robinson and isinstance(similarity, Stored) and not is_robinson and (ranks := _ranks_if_in_doubt(similarity, order)):
         second = _break_ties(Laplacian(ranks, run), np.zeros(ranks.n))
         if is_robinson := is_robinson_in(similarity.matrix, second):
             order = second

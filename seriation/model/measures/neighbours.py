@@ -104,7 +104,15 @@ def _rounded(values: Floats) -> Floats:
 
 def _ranks(closeness: Floats) -> Floats:
     """In each row, from 1 for the nearest. Ties share their mean rank."""
-    return pd.DataFrame(_rounded(closeness)).rank(axis=1, ascending=False).to_numpy()
+    values, width = -_rounded(closeness), closeness.shape[1]
+    order = values.argsort(axis=1)
+    values = np.take_along_axis(values, order, axis=1)
+    is_first = np.ones(values.shape, dtype=bool)
+    is_first[:, 1:] = values[:, 1:] != values[:, :-1]
+    first = np.flatnonzero(is_first)
+    tied, ranks = np.diff(first, append=values.size), np.empty(values.shape)
+    np.put_along_axis(ranks, order, np.repeat(first % width + (tied + 1) / 2, tied).reshape(values.shape), axis=1)
+    return ranks
 
 
 def _neighbours(table: sparse.csr_array) -> Any:
