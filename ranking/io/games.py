@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from constraints.rules import Floats, Ints
+from ranking.io.provenance import Provenance
 from seriation.core import limits
 from seriation.core.notes import Notes
 from seriation.errors import InputError, counted
@@ -25,7 +26,8 @@ class Games:
 
     Rows that come from one ranking of many items share an ``event``, since they were sampled together.
     Where the data tell, ``lead`` is the winner's score less the loser's, ``ground`` is 1 if the winner was at home,
-    −1 if the loser was and otherwise 0, and ``calendar`` has the dates.
+    −1 if the loser was and otherwise 0, and ``calendar`` has the dates. ``seat`` is 1 if the winner was named
+    first and −1 if the loser was.
     """
 
     labels: Sequence[Hashable]
@@ -37,6 +39,8 @@ class Games:
     lead: Floats | None = None
     ground: Floats | None = None
     calendar: Calendar | None = None
+    seat: Floats | None = None
+    provenance: Provenance | None = None
     account: Account | None = None
     noun: str = "comparison"
     origin: str = ""
@@ -57,15 +61,19 @@ class Games:
         is_self = (a == b) & ~is_unplayed
         if is_self.any():
             notes.append(f"Ignored {counted(is_self.sum(), 'comparison')} of an item with itself.")
-        for name in ("lead", "ground"):
+        if details.get("provenance") is not None:
+            details["seat"] = np.ones(len(a))
+        for name in ("lead", "ground", "seat"):
             if details.get(name) is not None:
                 details[name] = np.where(outcome < 0, -details[name], details[name])
         if not (keep := ~is_unplayed & ~is_self).all():
             a, b, outcome, count = (column[keep] for column in (a, b, outcome, count))
             details |= {
-                name: details[name][keep] for name in ("lead", "ground", "event") if details.get(name) is not None
+                name: details[name][keep]
+                for name in ("lead", "ground", "seat", "event")
+                if details.get(name) is not None
             }
-            details["calendar"] = details.get("calendar") and details["calendar"].of(keep)
+            details |= {name: details[name].of(keep) for name in ("calendar", "provenance") if details.get(name)}
         winner, loser = (np.where(outcome < 0, x, y).astype(np.int64, copy=False) for x, y in ((b, a), (a, b)))
         if not len(labels):
             raise InputError("There are no comparisons to rank. Give at least one (winner, loser) pair.")
@@ -158,6 +166,7 @@ def from_contests(
     voters: Floats | None = None,
     *,
     calendar: Calendar | None = None,
+    provenance: Provenance | None = None,
     are_scores: bool = False,
     **details: Any,
 ) -> Games:
@@ -175,4 +184,5 @@ def from_contests(
     b = a + 1 + np.arange(len(a)) - np.repeat(np.cumsum(behind) - behind, behind)
     count = 1.0 if voters is None else voters[event[a]]
     details |= {"calendar": calendar and calendar.of(by_place[a]), "lead": place[b] - place[a] if are_scores else None}
+    details["provenance"] = provenance and provenance.of(by_place[a])
     return Games.of(labels, item[a], item[b], place[a] < place[b], count, event=event[a], **details)

@@ -16,7 +16,7 @@ from seriation.posterior.likeness import Likeness
 from seriation.posterior.observations import Observations
 from seriation.posterior.prior import Prior, Setting
 from seriation.posterior.propagation import Fit, propagate
-from seriation.posterior.statements import SLIP, stated
+from seriation.posterior.statements import stated
 from seriation.posterior.timescale import Timescale, TypeDates, coarseness
 
 DOUBTFUL = 0.9

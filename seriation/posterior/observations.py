@@ -104,7 +104,9 @@ class Observations:
             # Such a pair was picked with a chance proportional to exp(−gap²/2reach²). A random gap has variance 2.
             kept, tightness = near.reach**2 / (near.reach**2 + variance), 1 / (near.reach**2 + variance)
             chance, slope, curvature = self._in_range(kept * mean, kept * variance)
-            chance += informed + np.log(near.share) + (np.log((near.reach**2 + 2) * tightness) - tightness * mean**2) / 2
+            chance += (
+                informed + np.log(near.share) + (np.log((near.reach**2 + 2) * tightness) - tightness * mean**2) / 2
+            )
             accounts[2] = chance, kept * slope - tightness * mean, tightness + kept**2 * curvature
             accounts[2, 0, ~self.is_pair] = -np.inf
             accounts[1, 0, self.is_pair] += np.log1p(-near.share)

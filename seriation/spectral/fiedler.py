@@ -67,7 +67,12 @@ def spectral_order(laplacian: Laplacian, *, may_be_robinson: bool = True) -> Spe
             )
     order = _break_ties(laplacian, vector)
     is_robinson = isinstance(similarity, Stored) and is_robinson_in(similarity.matrix, order)
-    if may_be_robinson and isinstance(similarity, Stored) and not is_robinson and (ranks := _ranks_if_in_doubt(similarity, order)):
+    if (
+        may_be_robinson
+        and isinstance(similarity, Stored)
+        and not is_robinson
+        and (ranks := _ranks_if_in_doubt(similarity, order))
+    ):
         second = _break_ties(Laplacian(ranks, run), np.zeros(ranks.n))
         if is_robinson := is_robinson_in(similarity.matrix, second):
             order = second

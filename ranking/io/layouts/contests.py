@@ -12,6 +12,7 @@ from constraints.rules import Floats, Ints
 from ranking.io.games import Games, from_contests
 from ranking.io.layouts.outcomes import UNPLAYED
 from ranking.io.layouts.setting import calendar_of, setting_roles
+from ranking.io.provenance import Provenance
 from seriation.errors import InputError, counted, listing
 from seriation.io.formats.numbers import number_in
 from seriation.io.layouts.profile import Profile
@@ -161,6 +162,7 @@ def contest_games(records: Records, roles: dict[str, int]) -> Games:
         item_of[placed],
         places[placed],
         calendar=calendar and calendar.of(placed),
+        provenance=Provenance(records, np.flatnonzero(placed)),
         are_scores=role == "score",
         origin=origin,
     )

@@ -15,12 +15,14 @@ from ranking.io.layouts.scores import are_called_scores, by_scores, is_partial, 
 from ranking.io.layouts.setting import calendar_of, grounds_of
 from ranking.io.layouts.sides import Pair
 from ranking.io.layouts.verdicts import Candidate, agreement, read_verdicts, verdict_candidates
+from ranking.io.provenance import Provenance
 from seriation.errors import InputError, counted, listing, listing_at
 from seriation.io.layouts.records import Records, key
 
 SIDES = (("home", "away"), ("a", "b"), ("winner", "loser"))
 VERDICTS = ("score_a", "score_b", "margin", "outcome", "loser")
 _MAY_COUNT = re.compile(r".*(count|votes|battles|games|matches|comparisons|times|wins)|size|total|num|freq.*")
+_STATED = {*VERDICTS, "_flag_a"}
 _MOST_ODD = 0.2
 
 
@@ -31,7 +33,7 @@ def sides_in(roles: dict[str, int]) -> Pair | None:
 def verdicts_of(records: Records, roles: dict[str, int], sides: Pair, is_told: bool = False) -> Verdicts:
     if "winner" in roles:
         return _of_winners(records, roles, sides)
-    if roles.keys() & {*VERDICTS, "_flag_a"}:
+    if roles.keys() & _STATED:
         return read_verdicts(records, roles, sides, is_told=is_told)
     return Verdicts(np.ones(len(records)), "the first name beat the second", "names")
 
@@ -77,6 +79,9 @@ def match_games(records: Records, roles: dict[str, int], told: dict[str, int]) -
         lead=None if verdicts.lead is None else verdicts.lead[rows],
         ground=None if ground is None else ground[rows],
         calendar=calendar and calendar.of(rows),
+        provenance=Provenance(
+            records, np.arange(len(a))[rows], "winner" not in roles and len(roles.keys() & _STATED) > 0
+        ),
         noun="match" if "home" in roles or re.search("home|team", records.keys[sides[0]]) else "comparison",
         origin=how,
     )
@@ -190,12 +195,13 @@ def _tallies(records: Records, roles: dict[str, int], sides: Pair) -> Games:
     if idle := (~counts.reshape(len(tallies), -1).any(axis=0)).sum():
         records.notes.add(f"No win or draw is counted in {counted(idle, 'row')} of {records.name}.")
     is_repeat = None if "home" in roles else mirrored_tallies(a, b, counts.reshape(len(tallies), -1))
+    rows = np.arange(len(a))
     if is_repeat is not None:
         records.notes.add(f"{records.name} lists every pair from both sides, and each was counted once.")
-        a, b, counts = a[~is_repeat], b[~is_repeat], counts[np.tile(~is_repeat, len(tallies))]
-    outcome = np.repeat([1, -1, *[0] * (len(tallies) - 2)], len(a))
+        rows, counts = rows[~is_repeat], counts[np.tile(~is_repeat, len(tallies))]
+    outcome, rows = np.repeat([1, -1, *[0] * (len(tallies) - 2)], len(rows)), np.tile(rows, len(tallies))
     origin = f"wins, losses{' and draws' * (len(tallies) > 2)} from {listing_at(records.headings, tallies)}"
-    return Games.of(labels, np.tile(a, len(tallies)), np.tile(b, len(tallies)), outcome, counts, origin=origin)
+    return Games.of(labels, a[rows], b[rows], outcome, counts, origin=origin, provenance=Provenance(records, rows))
 
 
 def _warn_of_counts(records: Records) -> None:
