@@ -1,4 +1,4 @@
-"""Where new rows would stand: kernel regression on the rows that are already in order."""
+"""Where new rows would stand: a weighted mean over the nearest of the rows that are already in order."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from constraints.rules import Floats
 from seriation.chronology.dating import Estimates
 from seriation.posterior.likeness import Likeness
 
-_NEAREST, _LOCAL_SHARE = 10, 0.5
+_ANALOGUES, _NEIGHBOURHOOD = 1.5, 10.0
+"""Weights fall by a factor e over so many ranks of distance: for the estimate, and for how far such estimates miss."""
 
 
 def predicted(likeness: Likeness, values: Floats, deviation: Floats, points: Any, level: float) -> Estimates:
@@ -19,13 +20,18 @@ def predicted(likeness: Likeness, values: Floats, deviation: Floats, points: Any
 
     A new row is as uncertain as the rows near it, and misses by as much as they would if they were new.
     """
-    known = values[likeness.landmarks] - values.mean()
-    value = values.mean() + likeness.interpolated(known, points)
-    variance = likeness.left_out_errors(known) ** 2 + deviation[likeness.landmarks] ** 2
-    distances = likeness.distances(points)
-    near = softmax(-distances.argsort(axis=1).argsort(axis=1) / _NEAREST, axis=1)
-    variance = _LOCAL_SHARE * near @ variance + (1 - _LOCAL_SHARE) * variance.mean()
+    known, distances = values[likeness.landmarks], likeness.distances(points)
+    value = _weights(distances, _ANALOGUES) @ known
+    misses = _weights(likeness.distances_to_others, _ANALOGUES) @ known - known
+    variance = misses**2 + deviation[likeness.landmarks] ** 2
+    variance = (_weights(distances, _NEIGHBOURHOOD) @ variance + variance.mean()) / 2
     # A row like none that was seen could be from any time.
     variance = np.where(likeness.is_strange(points), np.maximum(variance, values.var()), variance)
     margin = ndtri((1 + level) / 2) * np.sqrt(variance)
     return Estimates(value, value - margin, value + margin, np.sqrt(variance))
+
+
+def _weights(distances: Floats, reach: float) -> Floats:
+    from scipy.stats import rankdata
+
+    return softmax(-rankdata(distances.round(12), axis=1) / reach, axis=1)

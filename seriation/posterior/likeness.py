@@ -99,7 +99,7 @@ class Likeness:
         factor = (modes * np.sqrt(np.maximum(variances, 0)))[:, ::-1]
         if len(self.landmarks) == len(self.centre):
             return factor[order_of(self.landmarks)]
-        everyone = self.interpolated(factor[:, :_RANK], self.points)
+        everyone = self._interpolated(factor[:, :_RANK])
         everyone[self.landmarks] = factor[:, :_RANK]
         return everyone
 
@@ -109,25 +109,23 @@ class Likeness:
         variance = np.einsum("ij,ij->i", self.factor, self.factor)
         return np.full(len(variance), max(0.0, 1 - variance.mean()))
 
-    @cached_property
-    def _precision(self) -> Floats:
-        return linalg.inv(1 + np.exp(-self._distances / self._typical_distance) + _RIDGE * np.eye(len(self.landmarks)))
-
-    def interpolated(self, values: Floats, points: Any) -> Floats:
-        """From values at the landmarks to those at some points, by kernel regression."""
-        weights, starts = self._precision @ values, range(0, points.shape[0], _BLOCK)
-        near = (1 + np.exp(-self.distances(points[k : k + _BLOCK]) / self._typical_distance) for k in starts)
+    def _interpolated(self, values: Floats) -> Floats:
+        """From values at the landmarks to those at all the items, by kernel regression."""
+        kernel = 1 + np.exp(-self._distances / self._typical_distance) + _RIDGE * np.eye(len(values))
+        weights, starts = linalg.solve(kernel, values, assume_a="sym"), range(0, len(self.centre), _BLOCK)
+        near = (1 + np.exp(-self.distances(self.points[k : k + _BLOCK]) / self._typical_distance) for k in starts)
         return np.concatenate([block @ weights for block in near])
 
-    def left_out_errors(self, values: Floats) -> Floats:
-        """By how much `interpolated` would miss each landmark's value, had it not been given."""
-        return self._precision @ values / self._precision.diagonal()
+    @cached_property
+    def distances_to_others(self) -> Floats:
+        """Between the landmarks, with each one farthest from itself."""
+        return self._distances + np.diag(np.full(len(self.landmarks), self._distances.max() + 1))
 
     def is_strange(self, points: Any) -> Mask:
         """Which points are farther from every landmark than nearly any landmark is from the next."""
-        others = self._distances + np.diag(np.full(len(self.landmarks), self._distances.max()))
         is_empty = points.sum(axis=1) == 0 if sparse.issparse(points) else False
-        return is_empty | (self.distances(points).min(axis=1) > _STRANGE * np.quantile(others.min(axis=1), 0.95))
+        usual = np.quantile(self.distances_to_others.min(axis=1), 0.95)
+        return is_empty | (self.distances(points).min(axis=1) > _STRANGE * usual)
 
 
 def _standardised(kernel: Floats) -> Floats:

@@ -92,8 +92,8 @@ class Ordering(OrderingFindings, Result):
         """Where new `rows` of the table would stand, without moving the rest.
 
         ``position`` is the place that each would take if it alone were added, and ``low`` and ``high`` are the ends of
-        a 90% interval. If there are dates, the columns of `dates` follow. Each is a kernel regression on the rows
-        that were ordered. Columns match by name. Unknown ones, and rows unlike any seen, get a warning.
+        a 90% interval. If there are dates, the columns of `dates` follow. Each is a weighted mean over the nearest
+        rows that were ordered. Columns match by name. Unknown ones, and rows unlike any seen, get a warning.
 
         >>> import seriation
         >>> graves = seriation.datasets.load("munsingen")
