@@ -5,6 +5,7 @@ from itertools import pairwise, permutations
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import kendalltau
 
@@ -122,3 +123,13 @@ def munsingen(seed):
 def is_robinson(matrix):
     rows = np.asarray(matrix, dtype=float)
     return all((np.diff(row[:i]) >= 0).all() and (np.diff(row[i + 1 :]) <= 0).all() for i, row in enumerate(rows))
+
+
+def assemblages(seed, n=80, types=30, finds=60, scatter=0.5, width=0.2):
+    """Counts of types that each rise and fall, and the rows' true times, between 0 and 1."""
+    rng = np.random.default_rng(seed)
+    time = rng.random(n)
+    popularity = np.exp(-(((time[:, None] - np.linspace(-0.1, 1.1, types)) / width) ** 2))
+    popularity *= rng.lognormal(0, scatter, (n, types))
+    counts = rng.poisson(finds * popularity / popularity.sum(axis=1, keepdims=True))
+    return pd.DataFrame(counts, columns=[f"type {k}" for k in range(types)]), time

@@ -7,7 +7,11 @@ from pathlib import Path
 import interface
 import pytest
 
-RELEASES = sorted((Path(__file__).parent / "stored").glob("interface_*.json"))
+import ranking
+import seriation
+
+STORED = Path(__file__).parent / "stored"
+RELEASES = sorted(STORED.glob("interface_*.json"))
 
 # Leaving `loss` out now lets a table choose its model. Every value that it took still means what it did.
 FREED_DEFAULTS = {("seriation.seriate", "loss")}
@@ -44,3 +48,17 @@ def test_a_changed_signature_is_noticed():
     assert RELEASES and accepts_every_call(interface.parameters(lambda a, b=1, d=0, *, c=2, e=3: None), old)
     for broken in (lambda b, a, *, c=2: 0, lambda a, b=1: 0, lambda a, b=1, *, c=3: 0, lambda a, b=1, *, c=2, e: 0):
         assert not accepts_every_call(interface.parameters(broken), old)
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("results_*/*.json")), ids=lambda path: path.stem)
+def test_every_kind_of_result_that_a_release_wrote_opens_whole(path, tmp_path):
+    content, is_ordering = json.loads(path.read_text()), path.name.startswith("ordering")
+    load = seriation.load if is_ordering else ranking.load
+    data = seriation.read(path.parent / "finds.csv", ignore="year") if is_ordering else path.parent / "games.csv"
+    for result in (load(path), load(path, data)):
+        assert result.to_dict() == content and result.to_frame()["item"].tolist() == content["order"]
+        assert len(result.constraints) == len(content["constraints"])
+        result.report(tmp_path / "report.html")
+    first, second = result.order[:2]
+    more = result.constrain((first, second))
+    assert more.position[first] < more.position[second]

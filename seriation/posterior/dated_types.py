@@ -8,21 +8,22 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
+from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
 from constraints.dates import Dates
+from constraints.rules import Floats, Ints
 from seriation.errors import InputError
-from seriation.model.profiles import holds_amounts
-from seriation.model.similarity import scaled_rows
+from seriation.model.profiles import holds_amounts, shares_of
 from seriation.posterior.timescale import TypeDates
 
-_GRID, _ROUNDS = 150, 6
+_GRID, _ROUNDS, _SMOOTHING = 150, 6, 0.03
 _DEVIATIONS = 4.5
 """How many of the bell's deviations a period spans."""
 _EARLY_TAIL, _LATE_TAIL = 0.001, 0.005
-_MOST_FINDS = 20.0
-"""Assemblages differ by more than sampling error, so no number of finds says more than this many independent ones."""
-_BIAS, _MEAN_SHARE = 0.3, 0.3
+_FIRST_SCATTER, _SCATTERS = 1 / 20, (1 / 500, 1 / 5)
+_SHARED_ERROR = 0.8
+_BIAS, _BIAS_PER_DIFFERENCE, _MEAN_SHARE = 0.2, 0.7, 0.2
 
 
 def type_dates(table: sparse.csr_array, dates: Dates) -> TypeDates | None:
@@ -42,16 +43,32 @@ def type_dates(table: sparse.csr_array, dates: Dates) -> TypeDates | None:
     z = np.where(np.where(z < 0, np.isinf(dates.low)[:, None], np.isinf(dates.high)[:, None]), 0, z)
     popularity = np.exp(-z * z / 2) + np.where(z < 0, _EARLY_TAIL, _LATE_TAIL)
 
-    are_counts = not (table.data % 1).any()
-    finds = 1 / (1 / totals[rows] + 1 / _MOST_FINDS) if are_counts else np.full(len(rows), _MOST_FINDS / 2)
-    counts = scaled_rows(table[rows][:, dates.item], totals[rows] / finds)
-    abundance = np.ones(len(dates))
+    # A row's shares vary as those of `finds` independent finds would: by sampling, and by a scatter of their own.
+    sampling = 1 / totals[rows] if not (table.data % 1).any() else np.zeros(len(rows))
+    seen, abundance, scatter = shares_of(table[rows][:, dates.item]), np.ones(len(dates)), _FIRST_SCATTER
+    density = np.ones(_GRID)  # Of the rows over time. Were it left flat, the first and last would drift outwards.
     for _ in range(_ROUNDS):
-        shares = abundance[:, None] * popularity / (abundance @ popularity)
-        posterior = softmax(counts @ np.log(shares), axis=1)
-        abundance *= (counts.sum(axis=0) + 1) / (shares @ (finds @ posterior) + 1)
+        finds, shares = 1 / (sampling + scatter), abundance[:, None] * popularity / (abundance @ popularity)
+        posterior = softmax(finds[:, None] * (seen @ np.log(shares)) + np.log(density), axis=1)
+        density = gaussian_filter1d(posterior.mean(axis=0), _SMOOTHING * _GRID) + 1e-3 / _GRID
+        abundance *= (finds @ seen + 1) / (shares @ (finds @ posterior) + 1)
+        scatter = _scatter(seen, shares, posterior.argmax(axis=1), sampling)
     date = posterior @ grid
-    error = np.sqrt(np.maximum(posterior @ (grid - first) ** 2 - (date - first) ** 2, (span / _GRID) ** 2))
-    # That date trusts the bell's shape, and the mean ceramic date trusts all types to be equally common.
-    date += _MEAN_SHARE * (counts @ ((low + high) / 2) / finds - date)
-    return TypeDates(rows, date, error, _BIAS * float(np.median(deviation)), dates.sense, dates.is_calendar)
+    error = np.sqrt(np.maximum(posterior @ (grid - first) ** 2 - (date - first) ** 2, (span / _GRID) ** 2 / 4))
+    # The data's own order is made from the same finds, so it shares most of this error and cannot average it away.
+    shared = _SHARED_ERROR * totals[rows] / table[rows].sum(axis=1)
+    errors = error * np.sqrt(1 - shared), error * np.sqrt(shared)
+    # That date trusts the bell's shape, and the mean ceramic date trusts all types to be equally common. How far
+    # they differ shows how wrong both may be for many rows at once.
+    difference = seen @ ((low + high) / 2) - date
+    bias = np.hypot(_BIAS * np.median(deviation), _BIAS_PER_DIFFERENCE * np.sqrt(np.mean(difference**2)))
+    return TypeDates(rows, date + _MEAN_SHARE * difference, *errors, float(bias), dates.sense, dates.is_calendar)
+
+
+def _scatter(seen: sparse.csr_array, shares: Floats, when: Ints, sampling: Floats) -> float:
+    """By how much the rows miss the shares expected at their dates beyond sampling, in a multinomial's variances."""
+    purity = (shares**2).sum(axis=0)[when]
+    misses = (seen * seen).sum(axis=1) - 2 * (seen @ shares)[np.arange(len(when)), when] + purity
+    # Fitting the date takes up a part of the miss, which is the greater the fewer types are in use at a time.
+    free = (1 - purity) * np.maximum(1 - 2 * purity, 0)
+    return float(np.clip((misses - sampling * free).sum() / max(free.sum(), 1e-9), *_SCATTERS))

@@ -226,7 +226,10 @@ class Posterior:
             for (setting, fit, _), size in zip(self._components, counts, strict=True)
             if size
         ]
-        return np.vstack(blocks)[rng.permutation(count)]
+        times = np.vstack(blocks)[rng.permutation(count)]
+        if (types := self._types) is not None and self.timescale is not None:
+            times[:, types.item] += types.shared * rng.standard_normal((count, len(types.item)))
+        return times
 
 
 def _pairs(rules: Rules) -> tuple[Ints, Ints]:

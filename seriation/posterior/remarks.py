@@ -18,7 +18,8 @@ ARBITRARY = (
 )
 TOO_FEW_DATES = "Too few dates to set a scale: that takes two items with different ones, as in 'A dated 450'."
 _MOST_NAMED = 5
-SURE, _EVEN = 0.9, 0.6
+SURE, _EVEN = 0.98, 0.6
+"""A pair of close items makes the model surer of the direction than it should be, so it takes much to be sure."""
 
 
 def note_findings(
@@ -33,7 +34,7 @@ def note_findings(
             f"The direction is {how}: there is a {1 - sure:.0%} chance that the order runs the other way. One "
             "'A before B' on two far-apart items would settle it."
         )
-    if posterior.distrust > SURE and posterior.overruled(positions):
+    if posterior.distrust > DOUBTFUL and posterior.overruled(positions):
         notes.warn(
             "The constraints show that the data's strongest gradient is not the one that you want. This order rests "
             "on the constraints and on weaker patterns in the data, so more constraints would help most."

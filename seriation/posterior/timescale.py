@@ -16,23 +16,31 @@ from seriation.posterior.statements import EXACT, guess_rate
 
 
 class TypeDates(NamedTuple):
-    """What dated types say of the rows that hold any: a ``date`` and its ``error``, and the ``bias`` of them all."""
+    """What dated types say of the rows that hold any: a ``date`` and its ``error``, and the ``bias`` of them all.
+
+    A further error is ``shared`` with the data's own order, and so stays whatever that order says.
+    """
 
     item: Ints
     date: Floats
     error: Floats
+    shared: Floats
     bias: float
     sense: int
     is_calendar: bool
 
 
 class Timescale(NamedTuple):
-    """The middle and the deviation of the given dates, by which they are standardised. The rest is as in `Dates`."""
+    """The middle and the deviation of the given dates, by which they are standardised.
+
+    ``is_daily`` if they are whole days, and far enough apart for the hour not to matter. The rest is as in `Dates`.
+    """
 
     middle: float
     unit: float
     sense: int
     is_calendar: bool
+    is_daily: bool
 
     @classmethod
     def of(cls, dates: Dates, types: TypeDates | None) -> Timescale | None:
@@ -50,11 +58,13 @@ class Timescale(NamedTuple):
         if last > first and len(values) > 5:
             values = np.clip(values, 3 * first - 2 * last, 3 * last - 2 * first)
         given = dates if types is None else types
-        return cls(float(values.mean()), float(values.std()), given.sense, given.is_calendar)
+        is_daily = given.is_calendar and values.std() > 30 and not (np.r_[low, high] % 1).any()
+        return cls(float(values.mean()), float(values.std()), given.sense, given.is_calendar, bool(is_daily))
 
     def in_given_units(self, values: Floats) -> Any:
         if not self.is_calendar:
             return self.sense * values + 0.0
+        values = values.round() if self.is_daily else values
         return np.array([as_calendar_date(days) for days in self.sense * values], dtype="datetime64[s]")
 
     @property

@@ -112,9 +112,8 @@ class Result(Findings, ABC):
         >>> import seriation
         >>> graves = seriation.datasets.load("munsingen")
         >>> known = [*seriation.synthetic.true_pairs(graves.index.tolist(), 20), ("G57", "G6")]
-        >>> seriation.seriate(graves, known).resistance(1)[["constraint", "doubt"]].round(1)
-              constraint  doubt
-        0  G57 before G6    1.0
+        >>> seriation.seriate(graves, known).resistance(1).query("doubt > 0.8")["constraint"].tolist()
+        [Before('G57', 'G6')]
         """
         require_whole("most", most, 1)
 

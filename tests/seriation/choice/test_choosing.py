@@ -13,6 +13,7 @@ import seriation
 from constraints import Before, Chain
 from seriation import SeriationWarning, seriate, synthetic
 
+LINEAR_COUNTS = "shape == 'line' and kind in ('counts', 'incidence')"
 HODSON = [f"G{k}" for k in range(1, 60)]
 
 
@@ -42,14 +43,21 @@ def test_munsingen_against_hodson():
     assert min(abs(tau(seriate(munsingen(seed)).order, HODSON)) for seed in range(3)) >= 0.83
 
 
-def real(name):
-    data, truth = (pd.read_csv(shared(f"data/truth/{name}{part}.csv"), index_col=0) for part in ("", ".truth"))
+def real(name, folder="truth"):
+    data, truth = (pd.read_csv(shared(f"data/{folder}/{name}{part}.csv"), index_col=0) for part in ("", ".truth"))
     return data.to_numpy(), truth.iloc[:, 0][data.index].to_numpy()
 
 
-def test_real_tables_come_nearer_the_truth_than_by_any_peer():
-    index = pd.read_csv(shared("data/truth/index.csv")).query("shape == 'line' and kind in ('counts', 'incidence')")
-    assert np.mean([agreement(seriate(data), truth) for data, truth in map(real, index["name"])]) >= 0.73
+def test_real_tables_come_nearer_the_truth_than_by_correspondence_analysis():
+    tables = [
+        real(name, folder)
+        for folder in ("truth", "truth/more")
+        for name in pd.read_csv(shared(f"data/{folder}/index.csv")).query(LINEAR_COUNTS)["name"]
+    ]
+    ours, theirs = (
+        np.mean([agreement(seriate(x, kind="table", method=m), t) for x, t in tables]) for m in ("auto", "ca")
+    )
+    assert ours > theirs + 0.03
 
 
 @pytest.mark.parametrize("name", ["yeast_hic_chr4", "arabidopsis_chr1"])

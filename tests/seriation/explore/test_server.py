@@ -85,4 +85,4 @@ def test_saved_work_comes_back_and_a_column_becomes_lines():
         assert not settled(address, action="undo")["scene"]["lines"]
         assert len(settled(address, action="redo")["scene"]["lines"]) == 2
         scene = settled(address, action="read", flags="--known depth")["scene"]
-        assert scene["lines"][0]["text"] == "z < y < x < w" and scene["reading"]["flags"] == "--ignore depth"
+        assert scene["lines"][0]["text"] == "z dated 1.5" and scene["reading"]["flags"] == "--ignore depth"

@@ -61,3 +61,9 @@ def test_neighbours_are_ranked_by_their_profiles(form, monkeypatch):
         monkeypatch.setattr("seriation.model.kernels.FORMED_ITEMS", 0)
     result = seriate(table, measure="neighbours")
     assert result.two_sum == pytest.approx(two_sums(near + near.T, result.position)[0])
+
+
+def test_a_constant_row_has_no_correlation_and_is_named():
+    table = np.r_[np.random.default_rng(0).poisson(4, (7, 5)), [[3] * 5]]
+    notes = seriate(table, measure="correlation", labels="abcdefgz").notes
+    assert any("z" in note.replace(".", " ").split() for note in notes), notes

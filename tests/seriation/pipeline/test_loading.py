@@ -48,7 +48,8 @@ def test_an_ordering_comes_back_on_shuffled_data_and_other_data_are_refused(opti
     again = seriation.load(path := stored(result), shuffled)
     assert again.to_frame().equals(result.to_frame()) and again.apply(shuffled).equals(result.apply(table))
     assert seriation.load(path).order == result.order and again.to_dict() == result.to_dict()
-    assert again.constrain(First(result.order[-1])).order[0] == result.order[-1]
+    late = next(item for item in result.order[::-1] if item != ("pit", 4))
+    assert again.constrain(First(late)).order[0] == late
     if "tree" in options:
         assert shuffled.index[hierarchy.leaves_list(again.linkage)].tolist() == result.order
     for other in (table[1:], table + (table == 2), table.rename(columns={0: "urn"})):

@@ -178,7 +178,7 @@ def test_a_failing_solver_costs_only_a_note(method, monkeypatch):
 
     monkeypatch.setattr(cvxpy.Problem, "solve", fail)
     with pytest.warns(SeriationWarning, match="solver failed"):
-        result = seriate(munsingen(0), "G30 before G2\nG1 first", method=method)
+        result = seriate(munsingen(0), "G30 before G2\nG1 first\nG5 at 9", method=method)
     assert result.position["G30"] < result.position["G2"]
 
 
