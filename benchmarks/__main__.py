@@ -10,6 +10,7 @@ from benchmarks.measure import MissingData
 
 SUITES = [
     "truth",
+    "dating",
     "shapes",
     "orders",
     "scale",

@@ -54,8 +54,8 @@ def held_out():
 def without_upsets(comparisons, order):
     """The order after plain insertion descent, which is the strongest simple rival to `auto`."""
     from constraints.rules import Rules
-    from ranking.pipeline.solving import upset_rounder
     from ranking.refine.insertion import Inserter
+    from ranking.routes.task import upset_rounder
     from seriation.core.run import Run
 
     pairs = comparisons._pairs

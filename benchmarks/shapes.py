@@ -8,7 +8,7 @@ from scipy.stats import rankdata
 import seriation
 from benchmarks import peers
 from benchmarks.measure import measure
-from benchmarks.truth import real_sets, with_mean
+from benchmarks.real import real_sets, with_mean
 
 
 def agreement(result, truth):

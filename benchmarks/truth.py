@@ -7,22 +7,9 @@ from scipy.stats import kendalltau, rankdata
 import seriation
 from benchmarks import peers
 from benchmarks.measure import data_file, measure
+from benchmarks.real import DRAWS, FOLDERS, real_sets, real_tables, summarised, true_pairs, with_mean
+from constraints import Before, Dated
 from seriation import synthetic
-
-
-def real(name):
-    data = pd.read_csv(data_file(f"truth/{name}.csv"), index_col=0)
-    truth = pd.read_csv(data_file(f"truth/{name}.truth.csv"), index_col=0).iloc[:, 0]
-    return data.to_numpy(float), truth[data.index].to_numpy(float)
-
-
-def real_sets(shape, *kinds):
-    index = pd.read_csv(data_file("truth/index.csv"))
-    return {name: real(name) for name in index["name"][(index["shape"] == shape) & index["kind"].isin(kinds)]}
-
-
-def real_tables():
-    return real_sets("line", "counts", "incidence")
 
 
 def munsingen():
@@ -49,20 +36,9 @@ def tau(result, truth):
     return kendalltau(result.position, truth).statistic
 
 
-def true_pairs(truth, count, seed):
-    pairs = synthetic.true_pairs(np.argsort(truth).tolist(), 10 * count, seed=seed)
-    return [(a, b) for a, b in pairs if truth[a] < truth[b]][:count]
-
-
-def with_mean(rows):
-    table = pd.DataFrame(rows).T
-    table.loc["Mean"] = table.mean()
-    for name, row in table.iterrows():
-        yield {"Set": name} | {column: "" if np.isnan(value) else f"{value:.3f}" for column, value in row.items()}
-
-
 def beside_r(sets, calls, methods):
-    theirs = pd.read_csv(data_file("truth/peers.csv")).pivot(index="name", columns="method", values="tau")
+    theirs = pd.concat(pd.read_csv(data_file(f"{folder}/peers.csv")) for folder in FOLDERS)
+    theirs = theirs.pivot(index="name", columns="method", values="tau")
     theirs = theirs.assign(**{"best, with hindsight": theirs.max(axis=1)})[methods].add_prefix("R: ")
     return with_mean(
         {
@@ -99,23 +75,43 @@ def simulated():
 
 
 def taught():
-    """Signed τ given n/2 true pairs, over three draws, on the tables of 25 rows or more"""
-    calls = CALLS | {"ca, repaired": {"method": "ca"}}
-    yield from with_mean(
-        {
-            name: {
-                title: np.mean(
-                    [
-                        tau(seriation.seriate(data, true_pairs(truth, len(truth) // 2, s), **call), truth)
-                        for s in range(3)
-                    ]
-                )
-                for title, call in calls.items()
-            }
-            for name, (data, truth) in real_tables().items()
-            if len(truth) >= 25
+    """Signed τ given true pairs, over three draws, on the tables of 25 rows or more"""
+
+    def figures(data, truth, seed):
+        def given(pairs, **call):
+            return tau(seriation.seriate(data, pairs, kind="table", **call), truth)
+
+        half = true_pairs(truth, len(truth) // 2, seed)
+        false = max(1, len(half) // 10)
+        soft = [Before(*(pair[::-1] if k < false else pair), weight=3) for k, pair in enumerate(half)]
+        misled = seriation.seriate(data, soft, kind="table")
+        return {
+            "Nothing known, |τ|": abs(given([])),
+            "5 pairs": given(half[:5]),
+            "n/2 pairs": given(half),
+            "n/2 pairs, `ca` with a repair": given(half, method="ca"),
+            "n/2 near pairs": given(true_pairs(truth, len(half), seed, reach=0.2)),
+            "n/2 soft pairs, a tenth false": tau(misled, truth),
+            "False ones among the most doubted": np.mean(np.argsort(misled.to_dict()["doubt"])[-false:] < false),
         }
-    )
+
+    tables = real_tables(fewest=25).items()
+    yield from summarised({name: pd.DataFrame(figures(*known, s) for s in DRAWS).mean() for name, known in tables})
+
+
+def asked():
+    """Signed τ after 2 random pairs and then 20 more, on the tables of 25 to 280 rows"""
+
+    def figures(data, truth):
+        random = true_pairs(truth, 22, 0)
+        known = random[:2]
+        for _ in range(4):
+            batch = seriation.stability(data, known, kind="table").suggest(5)
+            known += [(a, b) if truth[a] < truth[b] else (b, a) for a, b in batch if truth[a] != truth[b]]
+        suggested, at_random = (tau(seriation.seriate(data, pairs, kind="table"), truth) for pairs in (known, random))
+        return {"Suggested, five at a time": suggested, "Random": at_random, "Backwards": suggested < 0}
+
+    yield from summarised({name: figures(*known) for name, known in real_tables(fewest=25, most=280).items()})
 
 
 def matrices():
@@ -133,41 +129,44 @@ def matrices():
 def intervals():
     """The share of true places within the 95% intervals, and their mean width as a share of n"""
 
-    def row(data, truth):
-        found = seriation.stability(data, kind="table", n_jobs=2)
-        table, truth = found.to_frame().sort_index(), truth * np.sign(tau(found.result, truth))
-        first, last = rankdata(truth, "min"), rankdata(truth, "max")
+    def figures(data, truth, count, title):
+        found = seriation.stability(data, true_pairs(truth, count, 0), kind="table")
+        table, truth = found.to_frame().sort_index(), truth if count else truth * np.sign(tau(found.result, truth))
+        is_covered = (table["low"] <= rankdata(truth, "max")) & (rankdata(truth, "min") <= table["high"])
         return {
-            "Coverage": ((table["low"] <= last) & (first <= table["high"])).mean(),
-            "Of the middle of a tie": ((first + last) / 2 - table["low"])
-            .between(0, table["high"] - table["low"])
-            .mean(),
-            "Width": (table["high"] - table["low"] + 1).mean() / len(truth),
+            f"{title}: coverage": is_covered.mean(),
+            f"{title}: width": (table["high"] - table["low"]).mean() / len(truth),
         }
 
-    yield from with_mean({name: row(*known) for name, known in real_tables().items()})
+    yield from summarised(
+        {
+            name: figures(data, truth, 0, "Nothing known") | figures(data, truth, len(truth) // 2, "n/2 pairs")
+            for name, (data, truth) in real_tables(fewest=25, most=280).items()
+        }
+    )
+
+
+def _with_dates(table, dates):
+    return seriation.seriate(table, dates).dates()
 
 
 def cost():
-    """The default's time for a table, beside that of the squared loss"""
+    """The default's time for a table, with nothing known, with pairs and with a fifth dated, beside the squared loss"""
     rng = np.random.default_rng(0)
-    for n, m in ((10, 8), (60, 70), (300, 100), (1_000, 100), (50_000, 100)):
+    for n, m, count in ((60, 70, 30), (300, 100, 150), (2_000, 100, 1_000), (50_000, 100, 5_000)):
         time = rng.random(n)
         table = rng.poisson(
             3 * np.exp(-(((time[:, None] - rng.random(m)) / 0.25) ** 2)) * rng.lognormal(0, 0.5, (n, m))
         )
-        ours, plain = (
-            measure(peers.ours, (table, (), "auto", loss), (table[:200], (), "auto", loss))
-            for loss in (None, "squared")
-        )
-        taus = (abs(kendalltau(np.argsort(found.value), time).statistic) for found in (ours, plain))
+        pairs, warm = synthetic.true_pairs(np.argsort(time).tolist(), count), table[:59]
+        dates = Dated.from_values(pd.Series(time[: min(n // 5, count)]))
         yield {
-            "Table": f"{n:,} by {m}",
-            "Default": ours,
-            "squared": plain,
-            "Ratio": f"{ours.seconds / plain.seconds:.1f}",
-            "τ": "{:.3f}, {:.3f}".format(*taus),
+            "Table": f"{n:,} by {m}, {count:,} pairs",
+            "squared": measure(peers.ours, (table,), (warm,)),
+            "Default": measure(peers.ours, (table, (), "auto", None), (warm, (), "auto", None)),
+            "With the pairs": measure(peers.ours, (table, pairs, "auto", None), (warm, [(0, 1)], "auto", None)),
+            "Dating": measure(_with_dates, (table, dates), (warm, dates[:9])),
         }
 
 
-TABLES = [tables, others, simulated, taught, matrices, intervals, cost]
+TABLES = [tables, others, simulated, taught, asked, matrices, intervals, cost]
