@@ -14,23 +14,32 @@ from seriation.core.choices import RANKING_EXAMPLES
 from seriation.core.notes import Notes
 
 
+def _covariates(text: str) -> list[Any]:
+    entries = [[name.strip() for name in entry.split(":")] for entry in text.split(",")]
+    return [names[0] if len(names) == 1 else tuple(names) for names in entries]
+
+
 def _add_options(knowing: Any, solving: Any, writing: Any) -> None:
     add = solving.add_argument
     add("--similarity", choices=SIMILARITIES, default="auto", help="for serialrank and convex")
     add("--contrast", type=float, default=1.0, metavar="POWER", help="raise that similarity to a power")
     add("--laplacian", choices=LAPLACIANS, default="unnormalized")
     add("--top", type=int, metavar="K", help="rank the best K again, among themselves")
-    chances = "give the chances of a win, draw and loss in these fixtures, in place of the order"
+    covariates = "what else sways a game: first (the side named first), a column, or two as A:B; may be repeated"
+    add("--covariates", type=_covariates, action="extend", default=[], metavar="NAME,...", help=covariates)
+    add("--cluster", metavar="COLUMN", help="a column whose games depend on each other, such as the prompt")
+    ratings = "give ratings with intervals, ranges of ranks and tiers, in place of the order"
+    writing.add_argument("--leaderboard", action="store_true", help=ratings)
+    chances = "give the first side's chances of a win, draw and loss in these fixtures, in place of the order"
     writing.add_argument("--predict", metavar="FILE", help=chances)
 
 
 def _read(args: argparse.Namespace, path: Any, hints: dict[str, Any]) -> Input:
     from ranking.model.comparisons import read
+    from ranking.routes.options import require_logistic
 
-    if args.predict is not None:
-        from ranking.results.predicting import require_forecasts
-
-        require_forecasts(args.method)
+    if args.predict is not None or args.leaderboard:
+        require_logistic(args.method, "For a leaderboard" if args.leaderboard else "To predict")
     comparisons = read(path, **hints)
     return Input(comparisons, comparisons.items)
 
@@ -43,13 +52,26 @@ def _solve(args: argparse.Namespace, data: Any, constraints: Any, **options: Any
     from ranking.pipeline.ranking import rank
 
     settings = {"similarity": args.similarity, "contrast": args.contrast, "laplacian": args.laplacian}
-    return rank(data, constraints, top=args.top, **settings, **options)
+    return rank(
+        data, constraints, top=args.top, covariates=args.covariates, cluster=args.cluster, **settings, **options
+    )
 
 
 def _asked(args: argparse.Namespace, result: Any, notes: Notes) -> dict[str, Any]:
+    from ranking.results.leaderboard import LEVEL
     from ranking.results.ranking import presentation_of
 
-    return {} if args.predict is None else {"predictions": presentation_of(result).predictions(args.predict, notes)}
+    shown, asked = presentation_of(result), {}
+    if args.predict is not None:
+        asked["predictions"] = table = shown.predictions(args.predict, notes)
+        notes.add(f"The chances of a win, draw and loss are those of the side under {table.columns[-5]!r}.")
+    if args.leaderboard:
+        asked["leaderboard"] = shown.leaderboard(LEVEL, notes).reset_index()
+        notes[:] = [note for note in notes if "--leaderboard" not in note]
+        notes.add(
+            *["A table holds only the predictions. JSON and the report have the leaderboard too."] * (len(asked) > 1)
+        )
+    return asked
 
 
 def _certify(*arguments: Any) -> Any:

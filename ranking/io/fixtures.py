@@ -27,6 +27,7 @@ class Fixtures(NamedTuple):
     table: pd.DataFrame
     ground: Floats
     calendar: Calendar | None
+    records: Records
 
 
 def as_fixtures(given: Any, is_item: Any) -> Fixtures:
@@ -49,7 +50,7 @@ def as_fixtures(given: Any, is_item: Any) -> Fixtures:
     shown = [k for k in (roles.get("date"), roles.get("neutral"), *sides) if k is not None]
     names = [records.headings[k] if records.has_header else next(r for r in roles if roles[r] == k) for k in shown]
     table = pd.DataFrame({k: records.columns[k] for k in shown}, index=index).set_axis(names, axis=1)
-    return Fixtures(table, np.zeros(len(records)) if ground is None else ground, calendar_of(records, roles))
+    return Fixtures(table, np.zeros(len(records)) if ground is None else ground, calendar_of(records, roles), records)
 
 
 def _frame_of_pairs(given: Any) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from ranking.model.pairs import Pairs
 from ranking.refine.insertion import ENUMERATED_ITEMS, Inserter
 from ranking.spectral.serialrank import SerialRank
 from ranking.strengths.classical import is_irreducible
-from ranking.strengths.consensus import consensus
+from ranking.strengths.consensus import consensus, logistic_with_fitted_prior
 from seriation.rounding import Rounder, best_of, is_better
 
 # In `auto`, putting one item ahead of another that the consensus has a whole table's length above it costs
@@ -94,4 +94,4 @@ def _keeping_every_win(pairs: Pairs, rules: Rules, place: Floats) -> Ints:
     return positions_of(order_of(place))
 
 
-AUTO = Method(_rank, is_logistic=True, departure="fits the results around it better")
+AUTO = Method(_rank, logistic=logistic_with_fitted_prior, departure="fits the results around it better")

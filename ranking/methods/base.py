@@ -10,6 +10,7 @@ import numpy as np
 from constraints.rules import Floats, Ints
 from ranking.model.pairs import Pairs, positions_by
 from ranking.spectral.serialrank import SerialRank
+from ranking.strengths.classical import Logistic
 from seriation.core.run import Run
 from seriation.model.similarity import members_by_label
 from seriation.rounding import Rounder
@@ -40,8 +41,8 @@ class Piece(NamedTuple):
 class Method(NamedTuple):
     """``before_top`` names the method that ranks everyone, if this one is only to rank the leaders again.
 
-    A method that ``rates`` fits the single games, and not their sums. The strengths are log-odds if it
-    ``is_logistic``. ``departure`` says why it may put a weaker item first, and is blank if it only sorts.
+    A method that ``rates`` fits the single games, and not their sums. The strengths are log-odds if it has a
+    ``logistic`` fit. ``departure`` says why it may put a weaker item first, and is blank if it only sorts.
     """
 
     rank: Callable[[Piece], Ranked]
@@ -49,7 +50,7 @@ class Method(NamedTuple):
     is_optimal: bool = False
     before_top: str | None = None
     rates: bool = False
-    is_logistic: bool = False
+    logistic: Callable[[Pairs, Run], Logistic] | None = None
     departure: str = ""
 
 

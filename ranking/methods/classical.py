@@ -9,7 +9,7 @@ from constraints.rules import Floats
 from ranking.methods.base import Method, by_strength
 from ranking.model.pairs import Pairs, positions_by
 from ranking.spectral.serialrank import SerialRank
-from ranking.strengths.classical import bradley_terry, least_squares, point_score, rank_centrality
+from ranking.strengths.classical import bradley_terry, least_squares, likeliest_logistic, point_score, rank_centrality
 from seriation.core.run import Run
 from seriation.errors import counted
 
@@ -43,5 +43,5 @@ SERIALRANK = Method(
 )
 POINT_SCORE = Method(partial(by_strength, strengths=point_score))
 RANK_CENTRALITY = Method(partial(by_strength, strengths=rank_centrality))
-BRADLEY_TERRY = Method(partial(by_strength, strengths=bradley_terry), is_logistic=True)
+BRADLEY_TERRY = Method(partial(by_strength, strengths=bradley_terry), logistic=likeliest_logistic)
 LEAST_SQUARES = Method(partial(by_strength, strengths=least_squares))

@@ -21,7 +21,7 @@ from seriation.rounding import Rounder
 
 @dataclass(frozen=True)
 class Plan:
-    """A method with its settings, and for one that rates, the strengths that were fitted."""
+    """A method with its settings, and any strengths that were fitted to the single games, which it then only sorts."""
 
     name: str
     serialrank: SerialRank
@@ -30,11 +30,11 @@ class Plan:
 
     def rank(self, pairs: Pairs, rounder: Rounder, stages: list[Stage], start: Ints | None = None) -> Ranked:
         """Rank every item, then the best `top` again on the comparisons among themselves."""
-        method = METHODS[self.name]
+        method = METHODS[self.name if self.rated is None else "rating"]
         is_refined = self.top is not None and self.top < pairs.n and not (method.is_optimal or method.rates)
         first = method.before_top if is_refined and method.before_top else self.name
         began = time.perf_counter()
-        ranked = self._in_pieces(METHODS[first], pairs, rounder, start)
+        ranked = self._in_pieces(method if first == self.name else METHODS[first], pairs, rounder, start)
         ranked = ranked._replace(positions=largest_group_first(pairs, rounder, ranked.positions))
         stages.append(Stage(first, pairs.upsets(ranked.positions), time.perf_counter() - began))
         if not is_refined:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ranking.methods.base import Method, Piece, Ranked, by_group, places_of
+from ranking.strengths.consensus import logistic_with_fitted_prior
 
 
 def _rank(piece: Piece) -> Ranked:
@@ -12,4 +13,4 @@ def _rank(piece: Piece) -> Ranked:
     return Ranked(piece.rounder.round(place).positions, strength)
 
 
-RATING = Method(_rank, rates=True)
+RATING = Method(_rank, rates=True, logistic=logistic_with_fitted_prior)

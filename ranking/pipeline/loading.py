@@ -41,7 +41,7 @@ def load(path: str | os.PathLike[str], data: Any = None) -> Ranking:
             if not all(math.isclose(value, content.get(key, value), rel_tol=1e-10) for key, value in own.items()):
                 raise stored.mismatch("some of the results differ")
         with run.quietly():
-            task = None if data is None else Task.of(data, Options(**options), run)
+            task = None if data is None else Task.of(data, Options.of(**options), run)
         return Ranking(
             **fields,
             score=stored.series("score", fields["position"]),

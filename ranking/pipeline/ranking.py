@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Any
 
 from ranking.model.comparisons import as_comparisons
@@ -21,6 +22,8 @@ def rank(
     contrast: float = 1.0,
     laplacian: str = "unnormalized",
     top: int | None = None,
+    covariates: Any = (),
+    cluster: Hashable | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     progress: bool | None = None,
@@ -46,6 +49,13 @@ def rank(
         entries to, and "unnormalized" or "normalized".
     top
         Rank the best so many again, on the comparisons among themselves.
+    covariates
+        What else sways a game, for "auto" and "bradley-terry": "first" for the side named first, a heading whose values
+        favour that side, or a pair of headings, which enters as (a − b)/(a + b). The first side's log odds are then
+        s_a − s_b + Σ effect × value, and the order is by s. See `Ranking.effects`.
+    cluster
+        The heading of a column, such as the prompt, whose games depend on each other. The intervals of the leaderboard,
+        the effects and `stability` then allow for that.
     seed, time_limit, progress
         As for `seriation.seriate`.
 
@@ -59,12 +69,14 @@ def rank(
     'Arsenal'
     """
     with Run(seed, time_limit, progress) as run:
-        options = Options(
+        options = Options.of(
             method=method,
             similarity=similarity,
             contrast=contrast,
             laplacian=laplacian,
             top=top,
+            covariates=covariates,
+            cluster=cluster,
             seed=seed,
             time_limit=time_limit,
         )

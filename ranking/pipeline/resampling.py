@@ -14,8 +14,9 @@ def stability(
     """How far each item's rank can be trusted, by the bootstrap. `options` are those of `rank`.
 
     Single comparisons are drawn again with replacement, or whole contests and votes where the data came as
-    such. For "rating", the strengths are drawn from their posterior instead. Items and groups that a draw leaves
-    unconnected are mixed in at random places. Repeats run as in `seriation.stability`.
+    such, or whole clusters if there is a `cluster`. For "rating", the strengths are drawn from their posterior instead.
+    Items and groups that a draw leaves unconnected are mixed in at random places. Repeats run as in
+    `seriation.stability`.
 
     >>> import ranking, seriation
     >>> season = seriation.datasets.load("premier-league")

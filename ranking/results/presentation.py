@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,21 +14,31 @@ from constraints.labels import ItemIndex
 from constraints.rules import Floats, Ints, Rules, order_of
 from ranking.methods import METHODS
 from ranking.model.pairs import Pairs
+from ranking.results.leaderboard import LEVEL, leaderboard_of
 from ranking.results.predicting import predicted
 from ranking.results.reasons import reasons
 from ranking.routes.task import Task
 from ranking.views.history import draw_histories
+from ranking.views.leaderboard import draw_leaderboard, height_for
 from ranking.views.records import draw_records
-from seriation.core.notes import Notes
+from seriation.core.notes import Notes, Unheard
 from seriation.errors import InputError, counted
+from seriation.io.matrix import label_index
 from seriation.results.findings import Findings, Kept, with_data
+from seriation.results.loading import label_of
 from seriation.results.presentation import Presentation
-from seriation.results.stored import plain
+from seriation.results.stored import plain, plain_columns
 from seriation.views.cells import Cells
-from seriation.views.report import Picture
+from seriation.views.report import MOST_ROWS, Picture, Table
 
 if TYPE_CHECKING:
     from ranking.strengths.rating import Rating
+
+_RATINGS = (
+    "A lead of 400 points means odds of ten to one. Low and high are the ends of a 95% interval, and best and worst "
+    "those of the rank. The items of a tier cannot be told from its leader."
+)
+_EFFECTS = "What one unit of each adds to the log odds of the side named first, with a 95% interval."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -117,7 +128,11 @@ class RankingPresentation(Presentation):
 
     def _reasons(self) -> dict[int, str]:
         options, method = self.task.options, METHODS[self.task.options.method]
-        otherwise = "ranked again among the leaders" if options.top and not method.rates else method.departure
+        otherwise = (
+            "ranked again among the leaders"
+            if options.top and not method.rates
+            else method.departure * (not options.covariates)
+        )
         if self.found.constraints:
             otherwise = f"{otherwise}, given the constraints" if otherwise else "makes room for the constraints"
         rules = Rules.compile(self.found.constraints, self.labels)
@@ -132,10 +147,61 @@ class RankingPresentation(Presentation):
             "gap": self.gap,
             **doubts,
             "checksum": checksum,
+            **({"effects": plain_columns(self.effects.reset_index())} if len(self.effects) else {}),
         }
 
     def predictions(self, fixtures: Any, notes: Notes) -> pd.DataFrame:
         return predicted(self.task, self.strength, fixtures, notes)
+
+    @property
+    def has_leaderboard(self) -> bool:
+        is_stored = self.kept.stored is not None and "leaderboard" in self.kept.stored
+        return is_stored if self.kept.task is None else METHODS[self.task.options.method].logistic is not None
+
+    def leaderboard(self, level: float, notes: Notes) -> pd.DataFrame:
+        """A soft constraint binds it if the order keeps that."""
+        if self.kept.task is None and self.has_leaderboard and level == LEVEL:
+            table = self._stored_table("leaderboard", "item")
+            return table.astype({"last_seen": "datetime64[s]"}) if "last_seen" in table else table
+        rules = Rules.compile(self.found.constraints, self.labels)
+        kept = rules.hardened(np.setdiff1d(rules.soft_constraints, rules.broken(self.positions))).hard
+        table = leaderboard_of(self.task, kept, level, notes)
+        notes.add(*(note for note in self.task.notes if "cluster" in note))
+        return table
+
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        if self.kept.stored is not None and "effects" in self.kept.stored:
+            return self._stored_table("effects", "covariate")
+        names, table = [], np.zeros((0, 3))
+        if self.kept.task is not None and (names := [covariate.name for covariate in self.task.options.covariates]):
+            fit = self.task.regression
+            margin = fit.errors.reach(LEVEL) * fit.errors.deviation[-len(names) :]
+            table = np.c_[fit.effects, fit.effects - margin, fit.effects + margin]
+        return pd.DataFrame(table, label_index(names, "covariate"), ["effect", "low", "high"])
+
+    def _stored_table(self, key: str, index: str) -> pd.DataFrame:
+        columns = dict((self.kept.stored or {})[key])
+        return pd.DataFrame(columns, label_index([label_of(label) for label in columns.pop(index)], index))
+
+    def tables(self) -> dict[str, Table]:
+        tables = {}
+        if self._reported_leaderboard is not None:
+            ratings = dict.fromkeys(("rating", "low", "high"), int)
+            table = self._reported_leaderboard.round(dict.fromkeys(ratings, 0)).astype(ratings).reset_index()
+            table.insert(0, "rank", table.index + 1)
+            tables["The leaderboard"] = Table(
+                table.astype({"last_seen": str}) if "last_seen" in table else table, _RATINGS
+            )
+        if len(self.effects):
+            tables["What else sways a game"] = Table(self.effects.round(3).reset_index(), _EFFECTS)
+        return tables
+
+    @cached_property
+    def _reported_leaderboard(self) -> pd.DataFrame | None:
+        return (
+            self.leaderboard(LEVEL, Unheard()) if self.has_leaderboard and len(self.found.order) <= MOST_ROWS else None
+        )
 
     def cells(self) -> Cells:
         pairs, order = self.pairs, order_of(self.positions)
@@ -148,7 +214,7 @@ class RankingPresentation(Presentation):
 
     @property
     def _dated_model(self) -> Rating | None:
-        model = self.task.rated and self.task.rated.model
+        model = self.task.rating
         return model if model and np.ptp(model.games.day) else None
 
     def history(self, items: Iterable[Hashable] | None, ax: Any) -> Any:
@@ -165,8 +231,12 @@ class RankingPresentation(Presentation):
         return draw_histories(labels, self._dated_model.histories(numbers), ax)
 
     def pictures(self) -> dict[str, Picture]:
-        if self.kept.task is None:
-            return {}
-        pictures = {"Who beat whom": Picture(lambda figure: self.records(figure.subplots()))}
-        history = Picture(lambda figure: self.history(None, figure.subplots()), 5)
-        return {"The leaders over time": history} | pictures if self._dated_model else pictures
+        pictures = {}
+        if (table := self._reported_leaderboard) is not None:
+            height = height_for(len(table))
+            pictures["The ratings"] = Picture(lambda f: draw_leaderboard(table, LEVEL, None, f.subplots()), height)
+        if self.kept.task is not None:
+            if self._dated_model:
+                pictures["The leaders over time"] = Picture(lambda figure: self.history(None, figure.subplots()), 5)
+            pictures["Who beat whom"] = Picture(lambda figure: self.records(figure.subplots()))
+        return pictures

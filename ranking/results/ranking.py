@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ import pandas as pd
 
 from constraints import Constraint
 from constraints.rules import Ints, Rules
+from ranking.results.leaderboard import LEVEL
 from ranking.results.predicting import CHANCES
 from ranking.results.presentation import RankingFindings, RankingKept, RankingPresentation
 from ranking.routes.bootstrap import bootstrap
@@ -51,13 +52,39 @@ class Ranking(RankingFindings, Result):
     def _presentation(self) -> RankingPresentation:
         return RankingPresentation(self, self._kept)
 
+    def leaderboard(self, level: float = LEVEL) -> pd.DataFrame:
+        """A table to publish, by item and best first, for the methods "auto", "bradley-terry" and "rating".
+
+        A ``rating`` is 1000 + 400·s/ln 10, for the centred strengths s in log odds. They are the likeliest that keep
+        the constraints, so items that the data would put the wrong way round get equal ratings. ``low`` and ``high``
+        are the ends of its interval, from the sandwich covariance, or for "rating" from the posterior. An item
+        ranks between ``best`` and ``worst``: below all that are clearly better, and above all that are clearly worse.
+        A new ``tier`` starts at the first item that is clearly worse than the last tier's leader. ``wins``, ``draws``
+        and ``losses`` follow, then ``last_seen`` if there are dates, and ``group`` if some items never met, even
+        through others. All notes are in ``attrs["notes"]``.
+
+        >>> import ranking, seriation
+        >>> table = ranking.rank(seriation.datasets.load("premier-league")).leaderboard()
+        >>> table.index[0], table.iloc[0][["wins", "draws", "losses"]].tolist()
+        ('Man United', [28, 5, 5])
+        """
+        table = self._presentation.leaderboard(level, notes := Notes())
+        table.attrs["notes"] = [str(note) for note in notes]
+        return table
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """For each covariate, its ``effect`` on the first side's log odds, and the ``low`` and ``high`` ends at 95%."""
+        return self._presentation.effects.copy()
+
     def predict(self, fixtures: Any) -> pd.DataFrame:
         """The first side's chances of a ``win``, a ``draw`` and a ``loss``, row for row.
 
         `fixtures` are pairs, or a DataFrame or file of ``home`` and ``away`` (or ``a`` and ``b``, neither at home) and
         perhaps ``date`` and ``neutral``. The method must be "rating", "auto" or "bradley-terry", and only the first
         uses dates and grounds. With p for the chance of winning a decisive game, the odds of a draw are ν√(p(1 − p)),
-        for a fitted ν (Davidson, 1970). Chances follow ``strength``, so constraints do not change them. An item
+        for a fitted ν (Davidson, 1970). Chances follow ``strength``, so constraints do not change them. Covariates
+        count where `fixtures` has their columns, and "first" always does. An item
         that is not in the data gets the prior, with a warning. All notes are in ``attrs["notes"]``.
 
         >>> import ranking, seriation
@@ -105,5 +132,5 @@ def solved(task: Task, constraints: list[Constraint], start: Ints | None, run: R
         ties=ties,
         # Whichever way a pair stands, one side's wins are upsets.
         lower_bound=min(upsets, max(bound, float(np.minimum(pairs.a_wins, pairs.b_wins).sum()))),
-        _kept=RankingKept(options=asdict(task.options), task=task),
+        _kept=RankingKept(options=task.options.keywords(), task=task),
     )

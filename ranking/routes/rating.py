@@ -32,7 +32,7 @@ def rated(data: Comparisons, run: Run) -> Rated:
             "The data have no dates, home sides or margins, so the ratings are Bradley-Terry's log-odds, under a "
             "normal prior fitted to the data."
         )
-        strength, precision = logistic_with_fitted_prior(pairs, run)
+        strength, precision, _ = logistic_with_fitted_prior(pairs, run)
         return Rated(strength, precision**-0.5)
     from ranking.strengths.rating import Rating
 

@@ -22,10 +22,11 @@ _DIRECT_ITEMS = 1_500
 
 
 class Logistic(NamedTuple):
-    """Bradley-Terry log-strengths, and the curvature of the log posterior in each."""
+    """Bradley-Terry log-strengths, the curvature of the log posterior in each, and the precision of their prior."""
 
     strength: Floats
     precision: Floats
+    prior: float
 
 
 def point_score(pairs: Pairs, run: Run) -> Floats:
@@ -81,13 +82,17 @@ def rank_centrality(pairs: Pairs, run: Run) -> Floats:
 
 def bradley_terry(pairs: Pairs, run: Run) -> Floats:
     """The log-strengths s that make P(i beats j) = 1/(1 + exp(s_j − s_i)) likeliest. A draw is half a win."""
+    return likeliest_logistic(pairs, run).strength
+
+
+def likeliest_logistic(pairs: Pairs, run: Run) -> Logistic:
     if is_irreducible(pairs):
-        return fit_logistic(pairs, 1e-9 * float(pairs.meetings.mean()), run).strength
+        return fit_logistic(pairs, 1e-9 * float(pairs.meetings.mean()), run)
     run.notes.add(
         "Some items are unbeaten or winless, alone or as a set, so the likeliest strengths are infinite. A normal "
         f"prior with standard deviation {_WEAK_PRIOR_DEVIATION:g} on the log-strengths keeps them finite."
     )
-    return fit_logistic(pairs, _WEAK_PRIOR_DEVIATION**-2, run).strength
+    return fit_logistic(pairs, _WEAK_PRIOR_DEVIATION**-2, run)
 
 
 def fit_logistic(
@@ -117,7 +122,7 @@ def fit_logistic(
         strength, slope, curvature = strength + step, new_slope, new_curvature
         if np.abs(step).max() < tolerance or run.is_out_of_time():
             break
-    return Logistic(strength, precision)
+    return Logistic(strength, precision, prior)
 
 
 def _newton_step(upper: sparse.csr_array, diagonal: Floats, slope: Floats) -> Floats:

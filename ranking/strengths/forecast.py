@@ -2,16 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.special import expit
 
-from constraints.rules import Floats, Ints
-from ranking.model.pairs import Pairs
-
-Forecast = Callable[[Ints, Ints, Floats, Floats], Floats]
-"""From both sides' numbers (−1 for a newcomer), the grounds and the days, to a row of three chances each."""
+from constraints.rules import Floats
 
 
 def _closeness(log_odds: Floats) -> Floats:
@@ -34,9 +28,3 @@ def chances(log_odds: Floats, draws: float) -> Floats:
     """`log_odds` are those of a win against a loss."""
     odds = np.column_stack([expit(log_odds), draws * _closeness(log_odds), expit(-log_odds)])
     return odds / odds.sum(axis=1, keepdims=True)
-
-
-def logistic_forecast(pairs: Pairs, strength: Floats) -> Forecast:
-    drawn = float((pairs.meetings - pairs.a_wins - pairs.b_wins).sum())
-    draws, known = fitted_draws(strength[pairs.a] - strength[pairs.b], pairs.meetings, drawn), np.append(strength, 0)
-    return lambda a, b, ground, day: chances(known[a] - known[b], draws)

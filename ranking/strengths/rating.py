@@ -111,6 +111,11 @@ class Rating:
     def deviation(self) -> Floats:
         return self.unit * np.sqrt(self.variance[:-1])
 
+    def log_odds(self) -> tuple[Floats, Floats]:
+        """The strengths' means and variances, scaled so that a gap between typical items is the log odds of a win."""
+        scale = self.calibration[0] / np.sqrt(2 * np.median(self.variance[:-1]) + self.settings.noise)
+        return scale * self.mean[:-1], scale**2 * self.variance[:-1]
+
     def forecast(self, a: Ints, b: Ints, ground: Floats, day: Floats) -> Floats:
         ahead = np.fmax(day - self.games.day[-1], 0) if np.ptp(self.games.day) else 0 * ground
         (own, own_doubt), (other, doubt) = (

@@ -19,7 +19,7 @@ from seriation.version import __version__
 from seriation.views.cells import Cells
 from seriation.views.hasse import draw_hasse
 from seriation.views.positions import draw_intervals
-from seriation.views.report import Picture, Report
+from seriation.views.report import Picture, Report, Table
 
 
 class Intervals(NamedTuple):
@@ -66,6 +66,10 @@ class Presentation(ABC):
     @abstractmethod
     def pictures(self) -> dict[str, Picture]:
         """The pictures of a report, by caption. None without the data."""
+
+    def tables(self) -> dict[str, Table]:
+        """The tables that a report shows before the order, by heading."""
+        return {}
 
     @abstractmethod
     def cells(self) -> Cells:
@@ -162,6 +166,8 @@ class Presentation(ABC):
                 lambda figure: draw_hasse(found.constraints, found.order, set(found.broken), figure.subplots()),
                 min(7.0, 2 + len(found.constraints) / 5),
             )
+        table = self.with_others(self.for_people(self.table(intervals)))
+        legend = self.legend() + " Low and high are the ends of the 95% interval of the position." * bool(intervals)
         return Report(
             title=self.TITLE,
             summary=found.summary,
@@ -170,8 +176,8 @@ class Presentation(ABC):
             pictures=pictures,
             constraints=found.constraints,
             broken=found.broken,
-            table=self.with_others(self.for_people(self.table(intervals))),
-            legend=self.legend(),
+            order=found.order,
+            tables=self.tables() | {"The order": Table(table, legend)},
             columns=getattr(found, "column_order", None) or [],
             options=self.kept.options,
             intervals=intervals.headline if intervals else "",

@@ -13,7 +13,7 @@ from seriation.core.notes import Caution
 from seriation.version import __version__
 from seriation.views.canvas import rendered
 
-_MOST_ROWS = 5_000
+MOST_ROWS = 5_000
 
 
 class Picture(NamedTuple):
@@ -23,8 +23,13 @@ class Picture(NamedTuple):
     height: float = 7
 
 
+class Table(NamedTuple):
+    rows: pd.DataFrame
+    legend: str
+
+
 class Report(NamedTuple):
-    """What the page says. ``legend`` explains the ``table``, and ``columns`` are the data's, in order."""
+    """What the page says. ``columns`` are the data's, in order."""
 
     title: str
     summary: str
@@ -33,8 +38,8 @@ class Report(NamedTuple):
     pictures: dict[str, Picture]
     constraints: list[Constraint]
     broken: list[Constraint]
-    table: pd.DataFrame
-    legend: str
+    order: list[Hashable]
+    tables: dict[str, Table]
     columns: list[Hashable]
     options: dict[str, Any]
     intervals: str
@@ -48,9 +53,8 @@ class Report(NamedTuple):
         )
         return environment.get_template("report.html").render(
             report=self,
-            rows=self.table.head(_MOST_ROWS).itertuples(index=False),
             warnings=[note for note in self.notes if isinstance(note, Caution)],
-            most_rows=_MOST_ROWS,
+            most_rows=MOST_ROWS,
             broken=set(self.broken),
             images={
                 caption: base64.b64encode(rendered(draw, ".png", (11, height))).decode()
