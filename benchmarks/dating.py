@@ -18,7 +18,8 @@ from constraints import Dated
 _KAIROS = """
 table <- as.matrix(read.csv("stdin", row.names = 1))
 years <- table[, 1]
-model <- kairos::event(table[, -1], years, rank = max(1, min(10, sum(!is.na(years)) %/% 5)), total = 1e-9, verbose = FALSE)
+axes <- max(1, min(10, sum(!is.na(years)) %/% 5))
+model <- kairos::event(table[, -1], years, rank = axes, total = 1e-9, verbose = FALSE)
 write.csv(kairos::predict_event(model, margin = 1, calendar = aion::CE())["date"])
 """
 
