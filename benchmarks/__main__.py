@@ -15,6 +15,7 @@ SUITES = [
     "orders",
     "scale",
     "rankings",
+    "leaderboards",
     "prediction",
     "forecasts",
     "paper",
