@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint notebooks benchmarks
 
 demo: $(VENV)/with-nothing
-	$(BIN)/seriate --example munsingen --constraints docs/munsingen_constraints.txt
+	@$(BIN)/python docs/demo.py
 
 test: $(VENV)/with-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4
@@ -24,6 +24,7 @@ benchmarks: $(VENV)/with-benchmarks
 	$(BIN)/python -m benchmarks $(SUITES)
 
 $(VENV)/with-%: pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter nothing,$*),,[$*])"
-	touch $@
+	@echo "Installing seriation and the libraries it needs into $(VENV). The first time, this takes a minute or two."
+	@test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(if $(filter nothing,$*),,[$*])"
+	@touch $@

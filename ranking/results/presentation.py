@@ -26,7 +26,7 @@ from seriation.errors import InputError, counted
 from seriation.io.matrix import label_index
 from seriation.results.findings import Findings, Kept, with_data
 from seriation.results.loading import label_of
-from seriation.results.presentation import Presentation
+from seriation.results.presentation import Intervals, Presentation
 from seriation.results.stored import plain, plain_columns
 from seriation.views.cells import Cells
 from seriation.views.report import MOST_ROWS, Picture, Table
@@ -95,6 +95,30 @@ class RankingPresentation(Presentation):
             return upsets
         decisive = round(float(self.pairs.a_wins.sum() + self.pairs.b_wins.sum()), 3)
         return f"{upsets} in {counted(decisive, 'decisive comparison')}"
+
+    def assurance(self) -> str:
+        decisive = 0 if self.kept.task is None else float(self.pairs.a_wins.sum() + self.pairs.b_wins.sum())
+        if not decisive:
+            return super().assurance()
+        return f"The item placed higher won {1 - self.found.upsets / decisive:.0%} of the decisive comparisons"
+
+    def next_step(self, intervals: Intervals | None) -> str:
+        if intervals is None and self.has_leaderboard:
+            return "--leaderboard, or leaderboard(), gives ratings with intervals, and says which can be told apart"
+        return super().next_step(intervals)
+
+    def lead_of(self, key: str, table: pd.DataFrame) -> dict[str, str]:
+        if key != "leaderboard":
+            return super().lead_of(key, table)
+        leader, rivals = table["item"].iloc[0], int((table["tier"] == 1).sum()) - 1
+        tiers = counted(int(table["tier"].max()), "tier")
+        return {
+            "Found": f"Leaderboard of {counted(len(table), 'item')}, in {tiers}: {leader} has the highest rating",
+            "How sure": f"{counted(rivals, 'other')} in tier 1 cannot be told from it"
+            if rivals
+            else "It is alone in tier 1",
+            "Columns": _RATINGS.removesuffix("."),
+        }
 
     def legend(self) -> str:
         return (

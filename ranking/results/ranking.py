@@ -65,8 +65,8 @@ class Ranking(RankingFindings, Result):
 
         >>> import ranking, seriation
         >>> table = ranking.rank(seriation.datasets.load("premier-league")).leaderboard()
-        >>> table.index[0], table.iloc[0][["wins", "draws", "losses"]].tolist()
-        ('Man United', [28, 5, 5])
+        >>> table.index[0], table["wins"].tolist()[:3]
+        ('Man United', [28, 23, 22])
         """
         table = self._presentation.leaderboard(level, notes := Notes())
         table.attrs["notes"] = [str(note) for note in notes]
@@ -98,7 +98,7 @@ class Ranking(RankingFindings, Result):
         return table
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw who beat whom, in this order and with the upsets marked, and return the axes."""
+        """Draw who beat whom, in this order, as `plots.comparisons` does, and return the axes."""
         return self._presentation.records(ax)
 
     def _solved(self, constraints: list[Constraint], notes: Sequence[str], start: Ints | None, run: Run) -> Ranking:

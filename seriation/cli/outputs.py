@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from seriation.cli.terminal import aligned, rounded, wrapped
 from seriation.core.notes import Caution, Notes, worded
 from seriation.errors import InputError, SeriationWarning
 from seriation.io.writing import TABLE_FORMATS, json_text, require_writable, table_bytes, write_file
@@ -71,17 +72,20 @@ def write_outputs(
     notes.add(*(Caution(warning.message) for warning in caught if warning.category is SeriationWarning))
     for name, content in contents.items():
         write_file(name, content)
+    is_for_eyes = not args.json and args.output is None and sys.stdout.isatty()
     try:
         if args.json:
             print_text(stored())
+        elif is_for_eyes:
+            print_text(aligned(shown.for_people(shown.table(intervals)) if instead is None else rounded(instead)))
         elif args.output is None:
             print_text(_csv(shown.table(intervals) if instead is None else instead))
     finally:  # Someone who reads only the first rows, through `head`, needs the notes as much as anyone.
         if not args.quiet:
-            lines = [f"Read {result.summary}.", f"{shown.headline()}."] + (
-                [f"{intervals.headline}."] if intervals else []
-            )
-            print(*lines, *worded(notes), sep="\n", file=sys.stderr)
+            lead = shown.lead(intervals) if instead is None else shown.lead_of(next(iter(asked)), instead)
+            lines = [f"{heading}: {text}.".removeprefix("Found: ") for heading, text in lead.items()]
+            lines = [""] * is_for_eyes + [*lines, f"Read {result.summary}.", *worded(notes)]
+            print(*map(wrapped, lines) if sys.stderr.isatty() else lines, sep="\n", file=sys.stderr)
 
 
 def _csv(table: pd.DataFrame) -> str:

@@ -65,8 +65,15 @@ def certified(result: Ordering, time_limit: float, progress: bool | None) -> Ord
     with Run(time_limit=time_limit, progress=progress) as run:
         bound = _bound(problem, Rules.compile(result.constraints, problem.labels), run) if result.gap else -math.inf
     tighter = replace(result, lower_bound=min(result.two_sum, max(result.lower_bound, bound)))
-    note = f"Certified gap: no order that keeps the hard constraints is better by more than {tighter.gap:.2%}."
-    note += " That is in the 2-SUM of a line, which this order does not minimise." * bool(shown.kept.minimised)
+    note = (
+        f"Certified gap: no order that keeps the hard constraints has a 2-SUM over {tighter.gap:.2%} below this one's. "
+        "2-SUM adds up how far apart like items stand, so that proves nothing about the true order."
+    )
+    if not shown.minimises_two_sum:
+        note += (
+            " This order was not chosen to make 2-SUM small, so a wide gap is no fault in it. For the least 2-SUM, use "
+            "--loss squared on a line. To see how sure this order is, use --stability."
+        )
     return with_bound(result, tighter.lower_bound, note)
 
 

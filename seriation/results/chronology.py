@@ -68,6 +68,17 @@ class Chronology:
         is_possible = self.task.columns is not None or any(isinstance(c, Dated) for c in self.constraints)
         return self.posterior.timescale if is_possible and self.posterior else None
 
+    @cached_property
+    def _drawn_positions(self) -> Ints:
+        assert self.posterior is not None
+        with self._run() as run:
+            draws = self.posterior.draws(_PLACE_DRAWS, run.rng(6), self.posterior.way_of(self._positions))
+        return 1 + draws.argsort(axis=1).argsort(axis=1)
+
+    def displacements(self) -> Ints:
+        """How many places each item stands from its own, in each of some draws from the posterior."""
+        return np.abs(self._drawn_positions - self._positions)
+
     def _estimates(self, level: float) -> Estimates:
         if self.posterior is None or self.timescale is None:
             raise InputError(NO_MODEL if self.posterior is None else TOO_FEW_DATES)
@@ -119,11 +130,10 @@ class Chronology:
         if self.task.options.is_ring:
             raise InputError("New rows can be placed on a line, but not on a ring.")
         labels, table = _matched(rows, self._table("New rows are compared by a table's features"), notes)
-        with self._run() as run:
+        with self._run():
             posterior, spread = self.posterior, np.zeros(problem.n)
             if posterior is not None:
-                draws = posterior.draws(_PLACE_DRAWS, run.rng(6), posterior.way_of(positions))
-                spread = draws.argsort(axis=1).argsort(axis=1).std(axis=0)
+                spread = self._drawn_positions.std(axis=0)
             has_rows = posterior is not None and self.task.options.uses_table
             likeness = posterior.likeness if posterior and has_rows else Likeness(points_of(problem, True), positions)
             assert likeness.of_new is not None

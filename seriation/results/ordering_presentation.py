@@ -15,7 +15,7 @@ from constraints.dated import as_number
 from constraints.labels import ItemIndex
 from constraints.rules import Floats, Ints
 from seriation.core.notes import Notes
-from seriation.errors import InputError
+from seriation.errors import InputError, counted
 from seriation.io.matrix import label_index
 from seriation.model.problem import Problem
 from seriation.posterior.inference import Posterior
@@ -30,6 +30,8 @@ from seriation.views.report import Picture
 from seriation.views.timeline import draw_timeline
 
 _TELLING_GAP = 0.05
+_ASSURED_ITEMS = 1_000
+"""Of more, a few words on how sure the order is would take about as long as the order did."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -93,18 +95,45 @@ class OrderingPresentation(Presentation):
 
     @property
     def has_posterior(self) -> bool:
-        return self.chronology.posterior is not None
+        return self.kept.task is not None and self.kept.task.route.has_posterior
 
     def chances(self) -> list[tuple[float, float]]:
-        posterior = self.chronology.posterior if self.found.constraints else None
+        posterior = self.chronology.posterior if self.found.constraints and self.has_posterior else None
         return [] if posterior is None else list(zip(posterior.doubt.tolist(), posterior.chance.tolist(), strict=True))
 
+    @property
+    def minimises_two_sum(self) -> bool:
+        options = self.kept.options
+        is_line = self.kept.minimised is None or self.kept.minimised[0] == "two_sum"
+        return is_line and options.get("loss", "squared") == "squared" and options["method"] != "ca"
+
     def fit(self) -> str:
-        if self.kept.minimised is None:
-            return self._fit_of_line()
-        name, value = self.kept.minimised
-        own = f"{name.replace('two_sum', '2-SUM').replace('_', ' ')} {_figure(value, np.round)}"
-        return f"{own}; as a line, {self._fit_of_line()}" if self.kept.is_certified else own
+        order, phase, minimised = self.found.order, self.kept.phase, self.kept.minimised
+        parts = [f"from {order[0]} to {order[-1]}"]
+        if self.dates is not None:
+            parts.append("dated {} to {}".format(*self.for_people(self.table())["date"].iloc[[0, -1]]))
+        if phase is not None:
+            parts.append(f"in {counted(phase.max(), 'phase')}")
+        if minimised is not None and self.kept.options["loss"] != "auto":
+            name = minimised[0].replace("two_sum", "2-SUM").replace("_", " ")
+            parts.append(f"{name} {_figure(minimised[1], np.round)}")
+        elif self.minimises_two_sum:
+            parts.append(self._fit_of_line())
+        return ", ".join(parts)
+
+    def assurance(self) -> str:
+        if self.dates is not None:
+            width = (self.dates["latest"] - self.dates["earliest"]).abs().median()
+            span = counted(width.days, "day") if isinstance(width, pd.Timedelta) else f"{float(f'{width:.2g}'):,.10g}"
+            return f"Each date has a {LEVEL:.0%} chance of lying between earliest and latest, typically {span} apart"
+        if self.kept.task is None or len(self.found.order) > _ASSURED_ITEMS or not self.has_posterior:
+            return super().assurance()
+        half, most = np.ceil(np.quantile(self.chronology.displacements(), [0.5, 0.9]).clip(1))
+        given = "" if self.found.constraints else ", if the data follow the order that you want"
+        return (
+            f"Half of the items should lie within {counted(int(half), 'place')} of their true place, and nine in ten "
+            f"within {most:,.0f}{given}"
+        )
 
     def _fit_of_line(self) -> str:
         bound = "proven optimal" if self.gap == 0 else f"no order is below {_figure(self.found.lower_bound, np.floor)}"
@@ -116,7 +145,7 @@ class OrderingPresentation(Presentation):
     def legend(self) -> str:
         if self.dates is not None:
             return f"Each date is an estimate, with a {LEVEL:.0%} chance of lying between earliest and latest."
-        return "The coordinate is a continuous solution that was found on the way to the order. It is not a date."
+        return "The items, from first to last."
 
     def columns(self) -> dict[str, pd.Series]:
         dates = {} if self.dates is None else {name: self.dates[name] for name in DATES}
@@ -127,10 +156,11 @@ class OrderingPresentation(Presentation):
         )
 
     def for_people(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Dates take the place of the coordinate, and show no more digits than mean something."""
+        """The coordinate would be taken for a date. Dates show no more digits than mean something."""
+        table = table.drop(columns="coordinate")
         if self.dates is None:
             return table
-        table, spread = table.drop(columns="coordinate"), table["date"].max() - table["date"].min()
+        spread = table["date"].max() - table["date"].min()
         if isinstance(spread, pd.Timedelta):
             form = "%Y-%m-%d" if spread.days > 20 else "%Y-%m-%d %H:%M"
             return table.assign(**{name: table[name].dt.strftime(form) for name in DATES})

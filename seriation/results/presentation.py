@@ -49,7 +49,11 @@ class Presentation(ABC):
 
     @abstractmethod
     def fit(self) -> str:
-        """How well the order fits, in a phrase."""
+        """What was found, beside the order itself, in a phrase."""
+
+    def assurance(self) -> str:
+        """How sure the order is, as far as can be said without replicates."""
+        return "Not measured yet"
 
     @abstractmethod
     def legend(self) -> str:
@@ -97,6 +101,22 @@ class Presentation(ABC):
         given, kept = len(self.found.constraints), len(self.found.constraints) - len(self.found.broken)
         obeyed = f"; {kept:,} of {counted(given, 'constraint')} kept" if given else ""
         return f"{self.TITLE} of {counted(len(self.found.order), 'item')}: {self.fit()}{obeyed}"
+
+    def lead(self, intervals: Intervals | None = None) -> dict[str, str]:
+        """What a reader wants to know first, by heading."""
+        sure = intervals.headline if intervals else self.assurance()
+        return {"Found": self.headline(), "How sure": sure, "Next": self.next_step(intervals)}
+
+    def lead_of(self, key: str, table: pd.DataFrame) -> dict[str, str]:
+        """The same for a table that takes the place of the order."""
+        return {"Found": self.headline()}
+
+    def next_step(self, intervals: Intervals | None) -> str:
+        if intervals is not None and intervals.questions:
+            return "Find out whether {} comes before {}. That answer would teach most".format(*intervals.questions[0])
+        if intervals is None and (self.found.constraints or not self.has_posterior):
+            return "--stability, or stability(), gives each item's range of places, and the pairs most worth settling"
+        return "Add what you know, as in --before A B or constrain('A before B'), and see what moves"
 
     def table(self, intervals: Intervals | None = None) -> pd.DataFrame:
         found = self.found
@@ -171,7 +191,7 @@ class Presentation(ABC):
         return Report(
             title=self.TITLE,
             summary=found.summary,
-            fit=self.fit(),
+            lead=self.lead(intervals),
             notes=found.notes,
             pictures=pictures,
             constraints=found.constraints,
@@ -180,6 +200,5 @@ class Presentation(ABC):
             tables=self.tables() | {"The order": Table(table, legend)},
             columns=getattr(found, "column_order", None) or [],
             options=self.kept.options,
-            intervals=intervals.headline if intervals else "",
             questions=intervals.questions if intervals else [],
         )

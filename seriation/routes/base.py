@@ -17,6 +17,8 @@ from seriation.rounding import Rounder
 class Route(ABC):
     """A way to order one problem under any constraints. It keeps whatever work no constraint changes."""
 
+    has_posterior = False
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
 

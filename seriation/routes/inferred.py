@@ -36,6 +36,8 @@ _DATED_STIFFNESS = 100.0
 
 
 class InferredLine(Route):
+    has_posterior = True
+
     def __init__(self, problem: Problem, uses_table: bool, columns: Rules | None) -> None:
         super().__init__(problem)
         self.uses_table, self.columns = uses_table, columns

@@ -33,7 +33,7 @@ class Report(NamedTuple):
 
     title: str
     summary: str
-    fit: str
+    lead: dict[str, str]
     notes: list[str]
     pictures: dict[str, Picture]
     constraints: list[Constraint]
@@ -42,7 +42,6 @@ class Report(NamedTuple):
     tables: dict[str, Table]
     columns: list[Hashable]
     options: dict[str, Any]
-    intervals: str
     questions: list[tuple[Hashable, Hashable]]
 
     def html(self) -> str:

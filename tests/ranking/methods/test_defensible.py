@@ -87,7 +87,7 @@ def test_a_long_chain_has_no_ties():
 
 def test_people_see_one_number_and_a_reason_wherever_the_order_departs_from_it(tmp_path):
     result = ranking.rank(datasets.load("premier-league"), "QPR before Reading\nWigan before Stoke")
-    table = presentation_of(result).report().table.set_index("item")
+    table = presentation_of(result).report().tables["The order"].rows.set_index("item")
     assert "score" not in table and "score" in result.to_frame()
     assert "beat Liverpool twice" in table["note"]["West Brom"]
     assert "constraint: Wigan before Stoke" in table["note"]["Wigan"]

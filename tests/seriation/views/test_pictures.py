@@ -64,9 +64,10 @@ def test_a_hasse_diagram_leaves_out_what_is_implied():
     assert [text.get_text() for text in sorted(ax.texts, key=lambda text: text.get_position())] == list("abc")
 
 
-def test_upsets_are_marked():
-    result = ranking.rank([("a", "b"), ("b", "c"), ("c", "a")], "a < b < c")
-    assert result.plot(axes()).lines[0].get_xydata().tolist() == [[3, 1], [1, 3]]
+def test_wins_and_losses_differ_in_colour_and_are_written_in():
+    ax = ranking.rank([("a", "b"), ("a", "b"), ("b", "c"), ("c", "a")], "a < b < c").plot(axes())
+    assert ax.images[0].get_array().filled(9).tolist() == [[9, 1, -1], [-1, 9, 1], [1, -1, 9]]
+    assert {text.get_position(): text.get_text() for text in ax.texts}[2, 1] == "2–0"
 
 
 def test_large_pictures_stay_small():
