@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from constraints.labels import ItemIndex
 from constraints.rules import Floats, Ints, Rules, order_of
 from ranking.methods import METHODS
 from ranking.model.pairs import Pairs
@@ -28,6 +27,7 @@ from seriation.results.findings import Findings, Kept, with_data
 from seriation.results.loading import label_of
 from seriation.results.presentation import Intervals, Presentation
 from seriation.results.stored import plain, plain_columns
+from seriation.views.arranged import numbers_of
 from seriation.views.cells import Cells
 from seriation.views.report import MOST_ROWS, Picture, Table
 
@@ -244,14 +244,8 @@ class RankingPresentation(Presentation):
     def history(self, items: Iterable[Hashable] | None, ax: Any) -> Any:
         if self._dated_model is None:
             raise InputError("Strength over time needs method='rating', on results of more than one date.")
-        labels: list[Hashable] = (
-            [items] if isinstance(items, str) else list(self.found.order[:5] if items is None else items)
-        )
-        index, numbers = ItemIndex(self.labels), []
-        for label in labels:
-            if (number := index.find(label)) is None:
-                raise InputError(f"Unknown item {label!r}. {index.hint(label)}")
-            numbers.append(number)
+        numbers = numbers_of(self.found.order[:5] if items is None else items, self.labels, "item")
+        labels = [self.labels[k] for k in numbers]
         return draw_histories(labels, self._dated_model.histories(numbers), ax)
 
     def pictures(self) -> dict[str, Picture]:

@@ -67,7 +67,7 @@ class Ordering(OrderingFindings, Result):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the matrix or table in this order, on `ax` or on new axes, and return the axes."""
-        return draw_matrix(self._presentation.arranged, ax)
+        return draw_matrix(self._presentation.view(), ax)
 
     def dates(self, level: float = LEVEL) -> pd.DataFrame:
         """Each item's ``date``, with the ``earliest`` and ``latest`` ends of an interval, from first item to last.

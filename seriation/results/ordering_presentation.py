@@ -15,7 +15,7 @@ from constraints.dated import as_number
 from constraints.labels import ItemIndex
 from constraints.rules import Floats, Ints
 from seriation.core.notes import Notes
-from seriation.errors import InputError, counted
+from seriation.errors import InputError, counted, listing
 from seriation.io.matrix import label_index
 from seriation.model.problem import Problem
 from seriation.posterior.inference import Posterior
@@ -24,8 +24,10 @@ from seriation.results.findings import Findings, Kept, with_data
 from seriation.results.presentation import Presentation
 from seriation.results.stored import plain
 from seriation.routes.task import Task
+from seriation.views.arranged import Arranged, Choice, chosen_rows
+from seriation.views.bars import MOST_FEATURES, draw_ford
 from seriation.views.cells import Cells
-from seriation.views.matrices import Arranged, draw_ford, draw_matrix
+from seriation.views.matrices import draw_matrix
 from seriation.views.report import Picture
 from seriation.views.timeline import draw_timeline
 
@@ -72,6 +74,21 @@ class OrderingPresentation(Presentation):
     def arranged(self) -> Arranged:
         problem, columns = self.problem, self.kept.columns_in_order
         return Arranged(problem.data, problem.kind, self.found.indices, columns, problem.measure == "brainerd-robinson")
+
+    def view(self, phases: Any = None) -> Arranged:
+        """The same with its dates, and with any phases."""
+        dates = None if self.dates is None else self.dates["date"].to_numpy()
+        return self.arranged._replace(dates=dates, phases=self._phases(phases))
+
+    def _phases(self, given: Any) -> Any:
+        """By the items' numbers: from a Series by label, or cut into so many, or else those that were kept."""
+        if given is None or given is False:
+            return None if given is False or self.kept.phase is None else self.kept.phase.to_numpy()
+        if not isinstance(given, pd.Series):
+            return self.chronology.phases(None if given is True else given, Notes()).to_numpy()
+        if (phases := given.reindex(self.found.position.index)).isna().any():
+            raise InputError(f"No phase is given for {listing(phases.index[phases.isna()])}. Give one for each item.")
+        return phases.to_numpy()
 
     @cached_property
     def dates(self) -> pd.DataFrame | None:
@@ -197,14 +214,17 @@ class OrderingPresentation(Presentation):
     def cells(self) -> Cells:
         return Cells.of(self.arranged)
 
-    def timeline(self, ax: Any) -> Any:
+    def timeline(self, ax: Any, items: Choice = None, phases: Any = None) -> Any:
         if self.dates is None:
             self.chronology.dates(LEVEL, Notes())  # It says why there are none.
             raise InputError("This result was stored without dates. Solve it again.")
-        index = ItemIndex(self.found.order)
-        given = [c for c in self.found.constraints if isinstance(c, Dated)]
-        stated = [(index.find(c.item), as_number(c.low), as_number(c.high)) for c in given]
-        return draw_timeline(self.table(), np.array(stated, dtype=float).reshape(-1, 3), ax)
+        table, by_number = self.table(), self._phases(phases)
+        table = table.drop(columns="phase", errors="ignore")
+        table = table if by_number is None else table.assign(phase=by_number[self.found.indices])
+        table = table.iloc[chosen_rows(np.arange(len(table)), self.found.order, items)]
+        index, given = ItemIndex(table["item"].tolist()), [c for c in self.found.constraints if isinstance(c, Dated)]
+        stated = [(k, as_number(c.low), as_number(c.high)) for c in given if (k := index.find(c.item)) is not None]
+        return draw_timeline(table, np.array(stated, dtype=float).reshape(-1, 3), ax)
 
     def pictures(self) -> dict[str, Picture]:
         pictures = (
@@ -213,12 +233,11 @@ class OrderingPresentation(Presentation):
             else {"When each item dates from": Picture(lambda f: self.timeline(f.subplots()), 9)}
         )
         if self.kept.task is not None:
-            view = self.arranged
+            view = self.view()
             pictures["The data in order"] = Picture(lambda figure: draw_matrix(view, figure.subplots()), 9)
-            if view.as_shares and len(view.columns) <= 80:
-                pictures["Each feature's share of each item"] = Picture(
-                    lambda figure: draw_ford(view, figure.subplots())
-                )
+            if view.as_shares:
+                common = view.part(None, MOST_FEATURES)
+                pictures["Each feature's share of each item"] = Picture(lambda f: draw_ford(common, f.subplots()), 9)
         return pictures
 
 

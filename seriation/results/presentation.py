@@ -184,7 +184,7 @@ class Presentation(ABC):
         if sum(not isinstance(constraint, Dated) for constraint in found.constraints) > 2:
             pictures["What was known"] = Picture(
                 lambda figure: draw_hasse(found.constraints, found.order, set(found.broken), figure.subplots()),
-                min(7.0, 2 + len(found.constraints) / 5),
+                min(9.0, 2 + len(found.constraints) / 5),
             )
         table = self.with_others(self.for_people(self.table(intervals)))
         legend = self.legend() + " Low and high are the ends of the 95% interval of the position." * bool(intervals)

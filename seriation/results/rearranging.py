@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from seriation.errors import InputError, listing
-from seriation.views.matrices import Arranged
+from seriation.views.arranged import Arranged
 
 
 def rearranged(data: Any, view: Arranged) -> Any:

@@ -38,8 +38,8 @@ def first_axis(table: sparse.csr_array, run: Run) -> tuple[Ints, Floats]:
     return positions_of(np.lexsort((fingerprint, axis.round(9), component))), axis
 
 
-def leading_axes(table: sparse.csr_array) -> tuple[Floats, Floats, Floats]:
-    """The principal coordinates of the rows and of the columns on two axes, and those axes' shares of the inertia.
+def leading_axes(table: sparse.csr_array, count: int) -> tuple[Floats, Floats, Floats]:
+    """The principal coordinates of the rows and of the columns on the first axes, and their shares of the inertia.
 
     No row or column may be empty.
     """
@@ -50,8 +50,8 @@ def leading_axes(table: sparse.csr_array) -> tuple[Floats, Floats, Floats]:
         left, values, right = np.linalg.svd(scaled.toarray() - np.outer(rows, columns), full_matrices=False)
     else:
         residuals = aslinearoperator(scaled) - aslinearoperator(rows[:, None]) @ aslinearoperator(columns[None])
-        left, values, right = svds(residuals, 2, rng=0)
-    best, inertia = np.argsort(-values)[:2], float((scaled.data**2).sum() - 1)
+        left, values, right = svds(residuals, count, rng=0)
+    best, inertia = np.argsort(-values)[:count], float((scaled.data**2).sum() - 1)
     values = values[best] * (inertia > 1e-12)
     return (
         left[:, best] * values / rows[:, None],

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from constraints.rules import Floats, Ints
 from seriation.model.similarity import scaled_rows, without_diagonal
-from seriation.views.matrices import Arranged
+from seriation.views.arranged import Arranged
 
 TILE = 128
 
