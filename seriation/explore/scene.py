@@ -93,6 +93,7 @@ class Scene:
             "legend": cells.legend,
             "isSigned": cells.met is not None,
             "headline": self.shown.headline(),
+            "assurance": self.shown.assurance(),
             "summary": result.summary,
             "notes": [note for note in result.notes if not isinstance(note, Caution)],
             "warnings": [note for note in result.notes if isinstance(note, Caution)],
@@ -111,9 +112,7 @@ class Scene:
         ]
 
     def _extras(self) -> list[dict[str, Any]]:
-        own = self.shown.for_people(self.shown.table()).drop(
-            columns=["position", "item", "coordinate"], errors="ignore"
-        )
+        own = self.shown.for_people(self.shown.table()).drop(columns=["position", "item"])
         table = self.shown.with_others(own, None if "latest" in own else 0)
 
         def text(value: Any) -> str:
@@ -136,7 +135,7 @@ class Scene:
         who = f"{len(moved):,} moved, most of all {farthest}" if len(moved) else "Nothing moved"
         who = f"The whole order turned round, since the data have no direction. Then: {who}" if is_turned else who
         price = self._surprise() if self.shown.has_posterior else self._cost(self.change.cost)
-        return {"shifts": shifts, "change": f"{who}. {price}".strip()}
+        return {"shifts": shifts, "change": " ".join(filter(None, (f"{who}.", price, self.remark)))}
 
     def _cost(self, cost: float) -> str:
         name, value = self.shown.loss
@@ -144,6 +143,8 @@ class Scene:
             return "The fit is unchanged."
         what = name.replace("two_sum", "2-SUM").replace("_", " ")
         share = f" ({abs(cost / (value - cost)):.1%})" if value != cost else ""
+        if what not in self.shown.fit() and what != "upsets":  # It is not what this order was chosen for.
+            return ""
         return f"Cost in fit: {what} {'rose' if cost > 0 else 'fell'} by {abs(cost):,.5g}{share}."
 
     def _surprise(self) -> str:

@@ -17,6 +17,7 @@ from seriation.core.choices import SOFT_WEIGHT
 from seriation.core.notes import silenced
 from seriation.core.run import Cancelled, Watcher, logger, watching
 from seriation.errors import InputError
+from seriation.explore.dragging import Drag, dragged
 from seriation.explore.saving import saved_file, saved_lines
 from seriation.explore.scene import Line, Origin, Scene
 from seriation.results.base import Result, intervals_of, solved_again
@@ -115,6 +116,8 @@ class Session:
                 line for line in scene.lines if not (isinstance(c := line.constraint, Dated) and str(c.item) == redated)
             )
             self._solve((*kept, *map(Line, added)))
+        elif action == "drag":
+            self._drag(message["item"], message["onto"])
         elif action in ("switch", "soften", "remove"):
             self._solve(_edited(scene.lines, action, message["number"]))
         elif action == "cancel" or (action == "undo" and self._job):
@@ -165,6 +168,18 @@ class Session:
             return replace(scene, result=result, change=result.compare(earlier), added=added)
 
         self._start(scene, "solving", solved)
+
+    def _drag(self, item: int, onto: int) -> None:
+        before, earlier = self._latest, self._latest.solved
+        drag = Drag(earlier, *(int(earlier.position.iloc[number]) - 1 for number in (item, onto)))
+        pending = Scene(before.origin, earlier, (*before.lines, Line(drag.pair)))
+
+        def solved() -> Scene:
+            added, result, remark = dragged(drag, lambda more: solved_again(earlier, [*before.constraints, *more]))
+            lines, change = (*before.lines, *map(Line, added)), result.compare(earlier)
+            return replace(pending, result=result, lines=lines, change=change, added=(drag.pair,), remark=remark)
+
+        self._start(pending, "solving", solved)
 
     def cancel(self) -> None:
         """The job's thread ends at its next step, and whatever it finds is ignored."""
@@ -242,4 +257,5 @@ def _afresh(scene: Scene) -> Scene:
     result = solved_again(scene.solved, scene.constraints, afresh=True)
     if result.order == scene.solved.order:
         return replace(scene, result=result, is_fresh=True)
-    return replace(scene, result=result, change=result.compare(scene.solved), added=(), intervals=None, is_fresh=True)
+    change = result.compare(scene.solved)
+    return replace(scene, result=result, change=change, added=(), remark="", intervals=None, is_fresh=True)

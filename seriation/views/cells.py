@@ -18,7 +18,8 @@ TILE = 128
 class Cells(NamedTuple):
     """``rows`` and ``columns`` are in order. A cell of ``shades`` runs from 0 to 1, and one of ``values`` is as given.
 
-    If ``met`` counts each pair's meetings, the shades are net wins and the values wins.
+    If ``met`` counts each pair's meetings, the shades are net wins and the values wins. No cell that holds anything
+    is lighter than ``palest``.
     """
 
     values: Any
@@ -28,6 +29,7 @@ class Cells(NamedTuple):
     column_labels: Sequence[Hashable] | None
     legend: str
     met: Any = None
+    palest: float = 0.0
 
     @classmethod
     def of(cls, view: Arranged) -> Cells:
@@ -45,7 +47,9 @@ class Cells(NamedTuple):
                 shades = shades.max() - shades if view.kind == "distance" else shades - shades.min()
         shades /= shades.max() or 1.0
         labels = view.data.column_labels if is_table else None
-        return cls(values, shades, view.rows, view.columns, labels, legend + ", as a share of the row" * view.as_shares)
+        legend += ", as a share of the row" * view.as_shares
+        is_sparse = (shades > 0).sum() < np.prod(shades.shape) / 2
+        return cls(values, shades, view.rows, view.columns, labels, legend, palest=0.35 * is_sparse)
 
     def tile(self, down: int, across: int, step: int) -> Any:
         """A byte for each block of `step` by `step` cells, and 0 where there is nothing."""
@@ -60,7 +64,8 @@ class Cells(NamedTuple):
             met = means(self.met)
             return np.where(met > 0, 128 + 127 * shades / np.where(met > 0, met, 1), 0).round().astype(np.uint8)
         # Small shares would otherwise be too pale to see.
-        return np.ceil(255 * np.clip(shades, 0, 1) ** 0.7).astype(np.uint8)
+        shades = (shades > 0) * (self.palest + (1 - self.palest) * np.clip(shades, 0, 1) ** 0.7)
+        return np.ceil(255 * shades).astype(np.uint8)
 
     def described(self, row: int, column: int) -> str:
         i, j = self.rows[row], self.columns[column]

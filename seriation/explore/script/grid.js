@@ -1,4 +1,5 @@
 const SMALLEST_LABEL = 11;
+const WIDE_TABLE = 80;
 const TALLEST_SPACER = 15e6; // Browsers clip anything much taller.
 
 /** The ordered matrix, and a list of its rows that can be chosen and dragged. Rows are known by their places. */
@@ -41,11 +42,11 @@ class Grid {
     this.fields = this.fieldsOf(scene);
     this.top = clamp(this.widthOf(this.columns, 130), 24, 130);
     this.readout.textContent = `${scene.legend}.`;
-    if (!isSameData)
-      [this.size, this.isFitted] = [
-        clamp(Math.floor((this.element.clientHeight - this.top) / scene.items.length), 16, 26),
-        false,
-      ];
+    if (!isSameData) {
+      this.size = clamp(Math.floor((this.element.clientHeight - this.top) / scene.items.length), 16, 26);
+      // The first columns of a wide table may be all but empty, so it opens with every column in sight.
+      this.isFitted = scene.columns?.length > WIDE_TABLE;
+    }
     this.draw();
     if (isSameData && !isSameOrder && this.element.matches(":focus")) this.reveal(this.current);
     this.onChoice();
@@ -265,11 +266,11 @@ class Grid {
 
   putDown(isMeant) {
     if (this.carried === null) return;
-    const [isMoved, items] = [this.carried !== this.current, this.move.map((place) => this.scene.items[place])];
+    const [item, onto] = [this.carried, this.current].map((place) => this.scene.items[place]);
     [this.current, this.carried] = [this.carried, null];
     this.onHint("");
     this.draw();
-    if (isMeant && isMoved) this.onMove(items);
+    if (isMeant && item !== onto) this.onMove(item, onto);
   }
 
   /** Zoomed out, one label stands for several rows. This is the row that it names. */

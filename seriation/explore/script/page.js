@@ -18,7 +18,7 @@ class Page {
   constructor(parent, call, upload) {
     Object.assign(this, { call, upload, version: 0 });
     this.grid = new Grid(call, {
-      onMove: (items) => this.add({ kind: "before", items }),
+      onMove: (item, onto) => this.send({ action: "drag", item, onto }),
       onHint: (text) => (this.news.textContent = text || (this.scene.change ?? "")),
       onChoice: () => (this.group.disabled = this.grid.chosen.size < 2),
     });
@@ -102,7 +102,7 @@ class Page {
     ];
     [this.hint, this.doubt, this.readAs, this.command, this.roles] = [
       h("p.faint"),
-      h("p.faint"),
+      h("p"),
       h("p"),
       h("code"),
       h("div.roles"),
@@ -126,7 +126,7 @@ class Page {
         this.lines,
         this.hint,
       ),
-      h("section", {}, h("h2", {}, "What is in doubt"), h("div.bar", {}, intervals), this.doubt, this.questions),
+      h("section", {}, h("h2", {}, "How sure it is"), this.doubt, this.questions, h("div.bar", {}, intervals)),
       h(
         "section",
         {},
@@ -246,7 +246,7 @@ class Page {
     if (isNewReading) this.search.value = this.found.textContent = this.grid.query = "";
     if (scene.error && !isSolved) this.reading.open = true;
     if (!isSolved) return;
-    this.grid.show({ ...scene, summaryOfFile: JSON.stringify(reading) });
+    this.grid.show({ ...scene, summaryOfFile: JSON.stringify({ ...reading, command: null }) });
     this.typed.placeholder = `such as ${scene.labels[0]} before ${scene.labels.at(-1)}`;
     this.notes.replaceChildren(...[`Read ${scene.summary}.`, ...scene.notes].map((text) => h("li", {}, text)));
     this.showLines(scene);
@@ -282,10 +282,9 @@ class Page {
             h("span.text", {}, text),
             mark,
           ),
-          button("soft", edit("soften"), {
-            "aria-pressed": isSoft,
-            "aria-label": `Soften ${text}`,
-            title: "Let it give way",
+          button(isSoft ? "Harden" : "Soften", edit("soften"), {
+            "aria-label": `${isSoft ? "Harden" : "Soften"} ${text}`,
+            title: isSoft ? "Make it hold, whatever the data say" : "Let it give way if the data are against it",
           }),
           button("×", edit("remove"), { "aria-label": `Remove ${text}` }),
         );
@@ -298,7 +297,7 @@ class Page {
       : "Drag a row to where it belongs, pin it, or choose several with Shift and group them.";
   }
 
-  showQuestions({ questions, doubt, items, labels }) {
+  showQuestions({ questions, doubt, assurance, items, labels }) {
     // An answer makes the intervals stale, but the other questions are still worth asking.
     const name = (place) => ({ item: items[place], label: labels[place] });
     if (questions) this.asked = questions.map((pair) => pair.map(name));
@@ -311,11 +310,7 @@ class Page {
         this.asked = this.asked.filter((other) => other !== pair);
         this.add({ kind: "before", items: [a.item, b.item] });
       });
-    this.doubt.textContent = doubt
-      ? `${doubt}.${this.asked.length ? " Which is right?" : ""}`
-      : this.asked.length
-        ? "Which is right?"
-        : "";
+    this.doubt.textContent = `${doubt ?? assurance}.${this.asked.length ? " Which is right?" : ""}`;
     this.questions.replaceChildren(
       ...this.asked.map((pair) => h("li.bar", {}, answer(pair, pair), answer(pair, [pair[1], pair[0]]))),
     );

@@ -86,7 +86,8 @@ def test_from_a_dropped_file_to_saved_work(page, tmp_path, monkeypatch):
             row(page, low).drag_to(row(page, high))
         assert lines(page)[0] == f"{low} before {high}" and shown(page).index(low) < shown(page).index(high)
         expect(page.locator(".status")).to_contain_text("moved, most of all")
-        good = shown(page)
+        expect(page.locator(".row.current .label")).to_have_text(low)
+        good, count = shown(page), len(lines(page))
 
         with change_on(page):
             typed(page, f"{high} before {low}")
@@ -96,6 +97,7 @@ def test_from_a_dropped_file_to_saved_work(page, tmp_path, monkeypatch):
         )
         with change_on(page):
             page.get_by_label(f"Soften {high} before {low}").click()
+        assert page.get_by_label(f"Harden {high} before {low}").inner_text() == "Harden"
         assert not lines(page, ".conflict") and page.get_by_text("gave way", exact=True).count() == 1
         with change_on(page):
             page.get_by_role("checkbox").first.click()
@@ -106,7 +108,7 @@ def test_from_a_dropped_file_to_saved_work(page, tmp_path, monkeypatch):
             page.get_by_role("button", name="Undo").click()
         typed(page, "G1 before G600")
         expect(page.get_by_role("alert")).to_contain_text("Unknown item 'G600'")
-        assert len(lines(page)) == 3
+        assert len(lines(page)) == count + 1
 
         with change_on(page):
             page.get_by_role("button", name="Find intervals").click()
@@ -116,7 +118,7 @@ def test_from_a_dropped_file_to_saved_work(page, tmp_path, monkeypatch):
             page.locator(".questions button").nth(1).click()
         before = shown(page), lines(page)
         page.reload()
-        expect(page.locator(".lines li")).to_have_count(4)
+        expect(page.locator(".lines li")).to_have_count(count + 2)
         assert (shown(page), lines(page)) == before and lines(page)[0] == answer
 
         files = {what: saved(page, what, tmp_path) for what in ("Order", "Constraints", "JSON", "Report")}
@@ -126,6 +128,20 @@ def test_from_a_dropped_file_to_saved_work(page, tmp_path, monkeypatch):
         with redirect_stdout(printed := io.StringIO()):
             assert main(shlex.split(page.locator("code").inner_text())[1:]) == 0
         assert pd.read_csv(io.StringIO(printed.getvalue()))["item"].tolist() == shown(page)
+
+
+def test_a_wide_table_opens_whole_and_a_first_drag_keeps_its_row_in_sight(page, tmp_path):
+    table = pd.DataFrame(seriation.synthetic.consecutive_ones(200, 300).data.astype(int))
+    table.rename(index="pit {}".format, columns="type {}".format).rename_axis("pit").to_csv(path := tmp_path / "a.csv")
+    with served("seriation", path) as address:
+        page.goto(address)
+        expect(page.locator(".row").first).to_be_visible()
+        assert page.locator(".grid").evaluate("grid => grid.scrollWidth <= grid.clientWidth")
+        moved, target = shown(page)[40], shown(page)[10]
+        with change_on(page):
+            row(page, moved).drag_to(row(page, target))
+        expect(page.locator(".row.current .label")).to_have_text(moved)
+        assert shown(page).index(moved) < 20
 
 
 def test_a_ranking_by_keyboard_alone(page):
