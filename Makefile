@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint notebooks benchmarks
+.PHONY: demo test lint docs notebooks benchmarks
 
 demo: $(VENV)/with-nothing
 	@$(BIN)/python docs/demo.py
@@ -15,6 +15,10 @@ lint: $(VENV)/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/with-docs
+	$(BIN)/mkdocs build --strict
+	@echo "The site is in site/. To read and search it, run: $(BIN)/mkdocs serve"
 
 # Runs the notebooks. With STORE=--inplace, their outputs and pictures are stored again.
 notebooks: $(VENV)/with-dev

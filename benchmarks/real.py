@@ -35,12 +35,14 @@ def true_pairs(truth, count, seed, reach=1.0):
     return [tuple(pair) for pair in np.random.default_rng(seed).permutation(pairs)[:count].tolist()]
 
 
-def summarised(figures):
-    """From each table's figures, a row for each figure: its mean, and the same over the tables set aside alone.
+def set_aside():
+    """Every third table, by name, played no part in building the model of constraints and dates."""
+    return list(real_tables())[2::3]
 
-    Every third table, by name, played no part in building the model.
-    """
-    table, aside = pd.DataFrame(figures).T, list(real_tables())[2::3]
+
+def summarised(figures):
+    """From each table's figures, a row for each figure: its mean, and the same over the tables set aside alone."""
+    table, aside = pd.DataFrame(figures).T, set_aside()
     for name, values in table.items():
         yield {"Figure": name, "All": f"{values.mean():.3f}", "Set aside": f"{values.reindex(aside).mean():.3f}"}
 
@@ -48,5 +50,7 @@ def summarised(figures):
 def with_mean(rows):
     table = pd.DataFrame(rows).T
     table.loc["Mean"] = table.mean()
+    if set(set_aside()) <= set(table.index):
+        table.loc["Mean of those set aside"] = table.loc[set_aside()].mean()
     for name, row in table.iterrows():
         yield {"Set": name} | {column: "" if np.isnan(value) else f"{value:.3f}" for column, value in row.items()}

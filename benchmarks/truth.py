@@ -86,7 +86,7 @@ def taught():
         soft = [Before(*(pair[::-1] if k < false else pair), weight=3) for k, pair in enumerate(half)]
         misled = seriation.seriate(data, soft, kind="table")
         return {
-            "Nothing known, |τ|": abs(given([])),
+            "Nothing known, either way round": abs(given([])),
             "5 pairs": given(half[:5]),
             "n/2 pairs": given(half),
             "n/2 pairs, `ca` with a repair": given(half, method="ca"),

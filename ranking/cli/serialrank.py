@@ -58,6 +58,7 @@ def _solve(args: argparse.Namespace, data: Any, constraints: Any, **options: Any
 
 
 def _asked(args: argparse.Namespace, result: Any, notes: Notes) -> dict[str, Any]:
+    from ranking.methods.auto import WEIGHED
     from ranking.results.leaderboard import LEVEL
     from ranking.results.ranking import presentation_of
 
@@ -67,7 +68,8 @@ def _asked(args: argparse.Namespace, result: Any, notes: Notes) -> dict[str, Any
         notes.add(f"The chances of a win, draw and loss are those of the side under {table.columns[-5]!r}.")
     if args.leaderboard:
         asked["leaderboard"] = shown.leaderboard(LEVEL, notes).reset_index()
-        notes[:] = [note for note in notes if "--leaderboard" not in note]
+        # These two are about the order, which is not shown.
+        notes[:] = [note for note in notes if "--leaderboard" not in note and not note.startswith(WEIGHED)]
         notes.add(
             *["A table holds only the predictions. JSON and the report have the leaderboard too."] * (len(asked) > 1)
         )

@@ -16,6 +16,8 @@ from seriation.rounding import Rounder, best_of, is_better
 # this many upsets, and nearer ones in proportion. So only a clear surplus of wins overrules the consensus.
 _ANCHOR = 30.0
 TIE_BREAK = 1e-6
+WEIGHED = "auto weighed"
+"""How the note on the choice of model opens."""
 
 
 def _rank(piece: Piece) -> Ranked:
@@ -44,8 +46,8 @@ def _consensus(pairs: Pairs, rounder: Rounder, serial: Floats, is_told: bool) ->
         rounder.run.notes.add("The strengths are Bradley-Terry's, kept finite by a normal prior fitted to the data.")
     if is_told:
         rounder.run.notes.add_once(
-            "auto weighed",
-            f"auto weighed two models by how well each predicts a comparison left out: Bradley-Terry "
+            WEIGHED,
+            f"{WEIGHED} two models by how well each predicts a comparison left out: Bradley-Terry "
             f"({1 - share:.0%}) and a fixed error rate ({share:.0%}), started from SerialRank. "
             "It then removed the upsets that clearly outweigh their consensus.",
         )

@@ -27,6 +27,7 @@ from seriation.spectral.laplacian import Laplacian
 
 _FEWEST_ITEMS = 6
 _SAMPLED_ITEMS = 500
+_ALONE = "the likeness of the rows"
 
 
 class OwnOrder(NamedTuple):
@@ -49,11 +50,11 @@ def own_order(problem: Problem, uses_table: bool, rounder: Rounder) -> OwnOrder:
     for items in sorted(members_by_label(similarity.components), key=len, reverse=True):
         own = positions_of(order_of(positions[items]))
         if len(items) < 3 or _is_perfect(similarity, items[order_of(own)], run) or run.is_out_of_time():
-            models.append(plain_model)
+            models.append(_ALONE if uses_table else plain_model)
             continue
         with run.quietly():
             if len(items) < _FEWEST_ITEMS:
-                model, found = plain_model, minimised(similarity.subset(items), run)
+                model, found = _ALONE if uses_table else plain_model, minimised(similarity.subset(items), run)
             elif uses_table:
                 model, found = _winner(for_table(sparse.csr_array(problem.data.values), items, run), run)
             else:
@@ -73,7 +74,7 @@ def own_order(problem: Problem, uses_table: bool, rounder: Rounder) -> OwnOrder:
     place, stages = positions.astype(float), plain.stages
     for twins in identical_rows(problem.data.values):
         place[twins] = place[twins].mean()
-    if set(models) != {plain_model}:
+    if set(models) - {plain_model, _ALONE}:
         stages = [*stages, Stage("choice of model", similarity.two_sum(positions), time.perf_counter() - began)]
     return OwnOrder(place, models[0], plain.bound, stages, run.notes[notes_before:])
 

@@ -41,7 +41,7 @@ def draw_ford(view: Arranged, ax: Any) -> Any:
     named = view.columns[np.linspace(0, len(view.columns) - 1, len(centres)).astype(int)]
     kept = canvas.spaced(centres, 6.5 * widths.sum() / room)
     names = [short(view.data.column_labels[named[k]]) for k in kept]
-    ax.set_xticks(centres[kept], names, rotation=90, fontsize=7, parse_math=False)
+    ax.set_xticks(centres[kept], names, rotation=90, fontsize=9 if len(names) <= 12 else 7, parse_math=False)
     _draw_scale(ax, widths.sum())
     mark_chronology(ax, "y", view)
     return ax

@@ -130,8 +130,8 @@ def _crossings(graph: nx.DiGraph, place: dict[int, tuple[float, float]]) -> int:
 def _curve(start: tuple[float, float], end: tuple[float, float]) -> Any:
     """An edge that skips a column, or runs backwards, is bowed so that it hides behind no node or other edge."""
     along = np.linspace(0, 1, 12)[:, None]
-    bow = 0.0 if end[0] - start[0] == 1 else 0.2
-    return (1 - along) * start + along * end - along * (1 - along) * (0, bow)
+    bow = (0, 0) if end[0] - start[0] == 1 else (1.6, 0) if end[0] == start[0] else (0, 0.2)
+    return (1 - along) * start + along * end - along * (1 - along) * bow
 
 
 def _labels_in(constraints: list[Any]) -> list[Any]:
