@@ -64,7 +64,7 @@ def constrained():
         quick = measure(peers.ours, (band, (), "spectral"), (SMALL.data, (), "spectral"))
         yield {
             "n": f"{n:,}",
-            "`auto`": found,
+            "The squared loss": found,
             "÷ time of `spectral`": ratio(found, quick),
             "2-SUM ÷ true order's": f"{seriation.two_sum(band, found.value) / seriation.two_sum(band, truth):.3f}",
             "τ": f"{kendall_tau(found.value, truth):.2f}",
@@ -114,7 +114,7 @@ def other():
         ),
     }
     table = synthetic.consecutive_ones(50_000, 100).data
-    yield {"Work": "`auto`, 0/1 table, 50,000 by 100", "Ours": measure(peers.ours, (table,), (SMALL.data,))}
+    yield {"Work": "The squared loss, 0/1 table, 50,000 by 100", "Ours": measure(peers.ours, (table,), (SMALL.data,))}
     with tempfile.TemporaryDirectory() as folder:
         teams, goals = (
             np.char.add("Team ", rng.integers(5000, size=(2, 10**6)).astype(str)),
