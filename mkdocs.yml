@@ -24,6 +24,7 @@ plugins:
             docstring_style: numpy
             docstring_options: { warnings: false }
             docstring_section_style: list
+            extensions: [docs/doctests.py]
             filters: ["!^_"]
             inherited_members: true
             members_order: source

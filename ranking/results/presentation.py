@@ -96,16 +96,15 @@ class RankingPresentation(Presentation):
         decisive = round(float(self.pairs.a_wins.sum() + self.pairs.b_wins.sum()), 3)
         return f"{upsets} in {counted(decisive, 'decisive comparison')}"
 
-    def assurance(self) -> str:
+    def assurance(self, intervals: Intervals | None) -> str:
         decisive = 0 if self.kept.task is None else float(self.pairs.a_wins.sum() + self.pairs.b_wins.sum())
         if not decisive:
-            return super().assurance()
+            return ""
         return f"The item placed higher won {1 - self.found.upsets / decisive:.0%} of the decisive comparisons"
 
-    def next_step(self, intervals: Intervals | None) -> str:
-        if intervals is None and self.has_leaderboard:
-            return "--leaderboard, or leaderboard(), gives ratings with intervals, and says which can be told apart"
-        return super().next_step(intervals)
+    def advertisement(self) -> str:
+        words = "--leaderboard, or leaderboard(), gives ratings with intervals, and says which can be told apart"
+        return words if self.has_leaderboard else ""
 
     def lead_of(self, key: str, table: pd.DataFrame) -> dict[str, str]:
         if key != "leaderboard":

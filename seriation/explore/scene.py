@@ -93,7 +93,7 @@ class Scene:
             "legend": cells.legend,
             "isSigned": cells.met is not None,
             "headline": self.shown.headline(),
-            "assurance": self.shown.assurance(),
+            "assurance": self.shown.lead(self.intervals)["How sure"],
             "summary": result.summary,
             "notes": [note for note in result.notes if not isinstance(note, Caution)],
             "warnings": [note for note in result.notes if isinstance(note, Caution)],
@@ -166,6 +166,5 @@ class Scene:
         place = {label: k for k, label in enumerate(self.solved.order)}
         return {
             "intervals": self.intervals.table[["low", "high"]].to_numpy().tolist(),
-            "doubt": self.intervals.headline,
             "questions": [[place[a], place[b]] for a, b in self.intervals.questions],
         }

@@ -21,7 +21,7 @@ from seriation.model.problem import Problem
 from seriation.posterior.inference import Posterior
 from seriation.results.chronology import DATES, LEVEL, Chronology
 from seriation.results.findings import Findings, Kept, with_data
-from seriation.results.presentation import Presentation
+from seriation.results.presentation import Intervals, Presentation
 from seriation.results.stored import plain
 from seriation.routes.task import Task
 from seriation.views.arranged import Arranged, Choice, chosen_rows
@@ -138,13 +138,13 @@ class OrderingPresentation(Presentation):
             parts.append(self._fit_of_line())
         return ", ".join(parts)
 
-    def assurance(self) -> str:
+    def assurance(self, intervals: Intervals | None) -> str:
         if self.dates is not None:
             width = (self.dates["latest"] - self.dates["earliest"]).abs().median()
             span = counted(width.days, "day") if isinstance(width, pd.Timedelta) else f"{float(f'{width:.2g}'):,.10g}"
             return f"Each date has a {LEVEL:.0%} chance of lying between earliest and latest, typically {span} apart"
-        if self.kept.task is None or len(self.found.order) > _ASSURED_ITEMS or not self.has_posterior:
-            return super().assurance()
+        if intervals or len(self.found.order) > _ASSURED_ITEMS or not self.has_posterior:
+            return ""
         half, most = np.ceil(np.quantile(self.chronology.displacements(), [0.5, 0.9]).clip(1))
         given = "" if self.found.constraints else ", if the data follow the order that you want"
         return (

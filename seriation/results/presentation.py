@@ -51,9 +51,9 @@ class Presentation(ABC):
     def fit(self) -> str:
         """What was found, beside the order itself, in a phrase."""
 
-    def assurance(self) -> str:
-        """How sure the order is, as far as can be said without replicates."""
-        return "Not measured yet"
+    def assurance(self, intervals: Intervals | None) -> str:
+        """What can be said of how sure the order is, beyond what any `intervals` say."""
+        return ""
 
     @abstractmethod
     def legend(self) -> str:
@@ -102,16 +102,21 @@ class Presentation(ABC):
         obeyed = f"; {kept:,} of {counted(given, 'constraint')} kept" if given else ""
         return f"{self.TITLE} of {counted(len(self.found.order), 'item')}: {self.fit()}{obeyed}"
 
-    def lead(self, intervals: Intervals | None = None) -> dict[str, str]:
-        """What a reader wants to know first, by heading."""
-        sure = intervals.headline if intervals else self.assurance()
-        return {"Found": self.headline(), "How sure": sure, "Next": self.next_step(intervals)}
+    def lead(self, intervals: Intervals | None = None, *, is_report: bool = False) -> dict[str, str]:
+        """What a reader wants to know first, by heading. A report already holds the `tables`."""
+        sure = ". ".join(filter(None, (self.assurance(intervals), intervals and intervals.headline)))
+        step = ("" if is_report or intervals else self.advertisement()) or self._next_step(intervals)
+        return {"Found": self.headline(), "How sure": sure or "Not measured yet", "Next": step}
+
+    def advertisement(self) -> str:
+        """How to ask for the `tables`."""
+        return ""
 
     def lead_of(self, key: str, table: pd.DataFrame) -> dict[str, str]:
         """The same for a table that takes the place of the order."""
         return {"Found": self.headline()}
 
-    def next_step(self, intervals: Intervals | None) -> str:
+    def _next_step(self, intervals: Intervals | None) -> str:
         if intervals is not None and intervals.questions:
             return "Find out whether {} comes before {}. That answer would teach most".format(*intervals.questions[0])
         if intervals is None and (self.found.constraints or not self.has_posterior):
@@ -191,7 +196,7 @@ class Presentation(ABC):
         return Report(
             title=self.TITLE,
             summary=found.summary,
-            lead=self.lead(intervals),
+            lead=self.lead(intervals, is_report=True),
             notes=found.notes,
             pictures=pictures,
             constraints=found.constraints,

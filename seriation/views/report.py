@@ -27,6 +27,17 @@ class Table(NamedTuple):
     rows: pd.DataFrame
     legend: str
 
+    @property
+    def words(self) -> list[Hashable]:
+        """The columns that read from the left."""
+        return [
+            name for name, cells in self.rows.items() if name == "item" or any(map(_has_letter, cells.head(MOST_ROWS)))
+        ]
+
+
+def _has_letter(cell: Any) -> bool:
+    return isinstance(cell, str) and any(map(str.isalpha, cell))
+
 
 class Report(NamedTuple):
     """What the page says. ``columns`` are the data's, in order."""

@@ -297,7 +297,7 @@ class Page {
       : "Drag a row to where it belongs, pin it, or choose several with Shift and group them.";
   }
 
-  showQuestions({ questions, doubt, assurance, items, labels }) {
+  showQuestions({ questions, assurance, items, labels }) {
     // An answer makes the intervals stale, but the other questions are still worth asking.
     const name = (place) => ({ item: items[place], label: labels[place] });
     if (questions) this.asked = questions.map((pair) => pair.map(name));
@@ -310,7 +310,7 @@ class Page {
         this.asked = this.asked.filter((other) => other !== pair);
         this.add({ kind: "before", items: [a.item, b.item] });
       });
-    this.doubt.textContent = `${doubt ?? assurance}.${this.asked.length ? " Which is right?" : ""}`;
+    this.doubt.textContent = `${assurance}.${this.asked.length ? " Which is right?" : ""}`;
     this.questions.replaceChildren(
       ...this.asked.map((pair) => h("li.bar", {}, answer(pair, pair), answer(pair, [pair[1], pair[0]]))),
     );
