@@ -79,6 +79,12 @@ class Games:
             raise InputError("There are no comparisons to rank. Give at least one (winner, loser) pair.")
         return cls(labels, winner, loser, np.abs(outcome), count.copy(), notes=tuple(notes), **details)
 
+    def tally(self) -> str:
+        is_match = self.noun == "match"
+        total = counted(round(self.count.sum(), 6), self.noun, "matches" if is_match else None)
+        text = f"{total} between {counted(len(self.labels), 'team' if is_match else 'item')}"
+        return f"{text}, {drawn:,.12g} drawn" if (drawn := self.count[self.margin == 0].sum()) else text
+
 
 def _square(matrix: Matrix, name: str) -> tuple[Matrix, Any]:
     height, width = matrix.values.shape

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ranking.core.choices import LAYOUTS
@@ -17,16 +18,19 @@ from ranking.io.formats.preflib import is_preflib, read_preflib
 from ranking.io.games import Games, from_any_matrix
 from ranking.io.layouts.ballots import rank_readings
 from ranking.io.layouts.choosing import games_from_records
-from ranking.io.layouts.sides import are_called_sides
-from seriation.errors import require_choice
+from ranking.io.layouts.sides import are_called_sides, winner_first
+from seriation.core.notes import Unheard
+from seriation.errors import InputError, require_choice
 from seriation.io.formats.arrays import read_array
 from seriation.io.formats.grid import Grid, read_grid
 from seriation.io.formats.numbers import TICKS, UNKNOWN, is_text
 from seriation.io.formats.source import Source
-from seriation.io.hints import Hints
+from seriation.io.hints import Account, Hints
 from seriation.io.layouts.long import has_header_over_pairs
-from seriation.io.layouts.records import Records
+from seriation.io.layouts.records import Records, key, names_total
 from seriation.io.layouts.wide import wide_from_frame, wide_matrix, wide_records
+from seriation.io.matrix import Matrix
+from seriation.io.offers import Options, Outcome, read_or_offer
 
 _TELLING = {"winner", "result", "ftr", "outcome", "score", "ft", "place", "rank", "position", "margin", "count"}
 
@@ -34,26 +38,48 @@ _TELLING = {"winner", "result", "ftr", "outcome", "score", "ft", "place", "rank"
 def read_results(path: str | os.PathLike[str], **hints: Any) -> Games:
     source = Source(path, Hints.of(hints))
     require_choice("layout", source.hints.layout, LAYOUTS)
-    matrix = read_array(source)
-    if matrix is None:
+    return source.read(_games_of, outcome_of)
+
+
+def outcome_of(games: Games) -> Outcome:
+    wins = np.bincount(games.winner, games.count * games.margin, len(games.labels))
+    if len(games.labels) < 2 or not wins.any():
+        raise InputError("Nobody wins.")
+    results = np.bincount(games.loser, games.count, len(wins)) * np.pi + wins
+    is_contradicted = games.account is not None and games.account.is_contradicted
+    summary = f"{games.tally()}, {games.labels[int(wins.argmax())]} wins most"
+    return Outcome(
+        summary, frozenset(zip(games.labels, results.round(6), strict=True)), games.count.sum(), is_contradicted
+    )
+
+
+def _games_of(source: Source) -> Games:
+    if (matrix := read_array(source)) is None:
         if is_preflib(source):
             return replace(read_preflib(source), account=source.account)
         grid = read_grid(source, [pgn_rows])
-        if not _is_matrix(grid):
+        if (matrix := _matrix_in(grid)) is None:
             return games_from_records(Records.of_grid(grid, header=_has_header(grid)), source.hints.columns)
-        records = wide_records(grid)
-        if source.hints.layout == "auto" and len(records) and any(rank_readings(records, {})):
-            return games_from_records(records, {})
-        if re.match(r"(?i)los[es].*win", corner := str(records.headings[0])) and not source.hints.transpose:
-            source.notes.warn(
-                f"Each row of {source.name} was read as a winner, but its corner says {corner!r}. "
-                "If the rows lost, pass `transpose` (--transpose)."
-            )
-        # In a matrix of wins, a pair that is not known has none.
-        matrix = replace(wide_matrix(records, may_hold_strangers=False), has_blanks=True)
         source.account.options["layout"] = "matrix"
     games = from_any_matrix(matrix.transposed() if source.hints.transpose else matrix)
     return replace(games, account=source.account)
+
+
+def _matrix_in(grid: Grid) -> Matrix | None:
+    source = grid.source
+    if not _is_matrix(grid):
+        return None
+    records = wide_records(grid)
+    if source.hints.layout == "auto" and len(records) and any(rank_readings(records, {})):
+        source.hints = replace(source.hints, header=records.has_header)
+        return None
+    if re.match(r"(?i)los[es].*win", corner := str(records.headings[0])) and not source.hints.transpose:
+        source.notes.warn(
+            f"Each row of {source.name} was read as a winner, but its corner says {corner!r}. "
+            "If the rows lost, pass `transpose` (--transpose)."
+        )
+    # In a matrix of wins, a pair that is not known has none.
+    return replace(wide_matrix(records, may_hold_strangers=False), has_blanks=True)
 
 
 def _has_known_headings(headings: Iterable[Any]) -> bool:
@@ -61,7 +87,9 @@ def _has_known_headings(headings: Iterable[Any]) -> bool:
     # Short ones are as likely to be the items themselves.
     pairs = combinations((k for k, name in enumerate(top.keys) if len(name) > 2), 2)
     is_series = len({name.rstrip("0123456789") for name in top.keys[1:]}) == 1 and len(top.keys) > 3
-    return not _TELLING.isdisjoint(top.keys) or (not is_series and any(are_called_sides(top, pair) for pair in pairs))
+    return not _TELLING.isdisjoint(top.keys) or (
+        not is_series and any(are_called_sides(top, pair) or winner_first(top, pair) for pair in pairs)
+    )
 
 
 def _is_matrix(grid: Grid) -> bool:
@@ -71,7 +99,14 @@ def _is_matrix(grid: Grid) -> bool:
     height, width = cells.shape
     if width < 3 or abs(height - width) > 2:
         return False
+    down, across = ({key(cell) for cell in cells if not names_total(cell)} for cells in (cells[1:, 0], cells[0, 1:]))
     if _has_known_headings(cells[0]) and not set(cells[1:, 0]) <= set(cells[0]):
+        return False
+    # Its items stand both down and across, or else only one way, beside a square of numbers.
+    is_named = [2 * sum(map(is_text, edge)) > len(edge) for edge in (cells[0, 1:], cells[1:, 0])]
+    if 2 * len(down & across) < len(down) and height - is_named[0] != width - is_named[1] and cells[0, 0]:
+        return False
+    if all(is_named) and not down & across and len(set(cells.diagonal()[1:])) > 2:
         return False
     words = (
         sum(is_text(c) and c not in TICKS and c.lower() not in UNKNOWN for c in column) for column in cells[1:, 1:].T
@@ -99,11 +134,21 @@ def results_from_frame(frame: pd.DataFrame, columns: Mapping[str, Any]) -> Games
     headings = set(map(str, frame.columns))
     # A matrix may also have a column of labels, and one of totals.
     names = frame.iloc[:, 0] if frame.index.dtype.kind == "i" and not is_numeric else frame.index
-    has_own_rows = 1 < len(frame) <= frame.shape[1] <= len(frame) + 2 and len(set(map(str, names)) - headings) <= (
-        len(frame) > 3
-    )
+    strays = len(set(map(str, names)) - headings)
+    has_own_rows = 1 < len(frame) <= frame.shape[1] <= len(frame) + 2 and strays <= (len(frame) > 3)
+    has_own_rows &= strays < len(set(map(str, names)))
     is_bare = is_numeric and 2 < len(frame) == frame.shape[1] and not _has_known_headings(frame.columns)
     records = Records.of_frame(frame)
     if not columns and (has_own_rows or (is_bare and not any(rank_readings(records, {})))):
         return from_any_matrix(wide_from_frame(frame))
-    return games_from_records(records, columns)
+
+    def attempt(options: Options, is_trial: bool) -> Games:
+        if options.keys() - {"columns"}:
+            raise InputError("A DataFrame takes only the roles of its columns.")
+        own = replace(records, notes=Unheard(), account=Account(), used=set()) if is_trial else records
+        return games_from_records(own, options.get("columns", {}))
+
+    shown = [
+        (str(h), "", list(map(str, cells[:3]))) for h, cells in zip(records.headings, records.columns, strict=True)
+    ]
+    return read_or_offer(attempt, {"columns": columns}, outcome_of, Account(columns=shown), 8 * frame.size)

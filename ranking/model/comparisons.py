@@ -45,12 +45,14 @@ class Comparisons:
         return cls(from_win_matrix(as_matrix(W, labels)))
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, **columns: Hashable) -> Comparisons:
+    def from_frame(cls, frame: pd.DataFrame, **columns: Hashable | list[Hashable]) -> Comparisons:
         """From a table of results. Name the columns where their headings do not speak for themselves.
 
         The roles are ``winner`` and ``loser``; or the two sides ``a`` and ``b`` (or ``home`` and ``away``), with
         ``score_a`` and ``score_b``, ``outcome`` or ``margin``; or ``event`` and ``item``, with ``place`` or
         ``score``. ``count`` repeats a row, and ``date`` and ``neutral`` say when and where it was played.
+
+        A list of columns makes a side a team, as in doubles. As ``score`` or ``place``, it is a table by task.
         """
         frame = as_pandas(frame)
         if not isinstance(frame, pd.DataFrame):
@@ -80,13 +82,7 @@ class Comparisons:
     @property
     def summary(self) -> str:
         """What was understood, in a phrase."""
-        results = self._games
-        is_match = results.noun == "match"
-        total = counted(round(results.count.sum(), 6), results.noun, "matches" if is_match else None)
-        text = f"{total} between {counted(len(results.labels), 'team' if is_match else 'item')}"
-        if drawn := results.count[results.margin == 0].sum():
-            text += f", {drawn:,.12g} drawn"
-        return text + (f"; {results.origin}" if results.origin else "")
+        return "; ".join(filter(None, (self._games.tally(), self._games.origin)))
 
     @cached_property
     def _number(self) -> Ints:
@@ -147,8 +143,9 @@ def as_comparisons(given: Any) -> Comparisons:
     ):
         return Comparisons(from_any_matrix(as_matrix(given)))
     sides = _sides(given)
-    labels, (winner, loser) = Records("the comparisons", ["winner", "loser"], sides, range(len(sides[0]))).encode(0, 1)
-    return Comparisons(Games.of(labels, winner, loser))
+    records = Records("the comparisons", ["winner", "loser"], sides, range(len(sides[0])))
+    labels, (winner, loser) = records.encode(0, 1)
+    return Comparisons(Games.of(labels, winner, loser, notes=records.notes))
 
 
 def _sides(given: Any) -> list[Any]:

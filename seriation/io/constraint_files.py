@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from seriation.io.formats.source import Source
 from seriation.io.hints import Hints
 from seriation.io.layouts import harris
 from seriation.io.layouts.records import Records, key
+from seriation.io.offers import Undecided
 
 _PAIRS = [("before", "after"), ("earlier", "later"), ("first", "second"), ("better", "worse")]
 _STRATA = [("older", "younger"), ("below", "above"), ("lower", "upper")]
@@ -79,6 +82,8 @@ def _read(source: Source) -> list[Constraint] | Stratigraphy:
         return parse("\n".join(grid.cells[:, 0]), source=source.name) if grid.cells.shape[1] == 1 else _table(grid)
     if not source.text.strip():
         raise InputError(f"{source.name} is empty. Write one constraint a line, such as 'A before B'.")
+    if re.match(r'\s*(\{\s*"|\[\s*[\[{])', source.text):
+        return _json_table(source)
     if source.suffix == ".lst" or re.search(r"(?im)^\s+(above|below):", source.text):
         return harris.from_lst(source)
     try:
@@ -95,12 +100,29 @@ def _read(source: Source) -> list[Constraint] | Stratigraphy:
     return _table(grid)
 
 
+def _json_table(source: Source) -> list[Constraint] | Stratigraphy:
+    """Of several lists, such as units and edges, the one that relates them."""
+    try:
+        return _table(read_grid(source))
+    except Undecided as error:
+        for way in error.ways:
+            source.hints = replace(source.hints, **way)
+            source.notes.clear()
+            with suppress(InputError):
+                if getattr(found := _table(read_grid(source)), "relations", found):
+                    return found
+        raise InputError(f"No list in {source.name} says which items come first. Export them as CSV.") from None
+
+
 def _table(grid: Grid) -> list[Constraint] | Stratigraphy:
     # In a first row, "above" is a heading if another heading stands beside it.
     has_header = not set(map(key, grid.cells[0, :2])).isdisjoint((*_UNITS, "above", "below", *harris.EQUAL))
     if grid.cells.shape[1] == 3 and set(map(key, set(grid.cells[has_header:, 2]))) & {"above", "below", *harris.EQUAL}:
         return harris.from_tagged_rows(Records.of_grid(grid, header=False))
     records = Records.of_grid(grid)
+    tags = [k for k, profile in enumerate(records.profiles) if {"above", "below"} & set(map(key, profile.names))]
+    if tags and (ends := records.find_pair([("source", "target"), ("from", "to")])):
+        return harris.from_tagged_rows(replace(records, columns=[records.columns[k] for k in (*ends, tags[0])]))
     unit = records.find(_UNITS)
     if unit is None and records.find_pair([("above", "below")]) and key(records.headings[0]) not in harris.ORDERING:
         unit = 0
@@ -118,7 +140,7 @@ def _table(grid: Grid) -> list[Constraint] | Stratigraphy:
         return site
     if unit is not None and (len(records.columns) > 2 or records.find(harris.ORDERING) is not None):
         return harris.from_units(records, unit)
-    if grid.cells.shape[1] == 2:
+    if grid.cells.shape[1] == 2 and not grid.source.hints.header:
         grid.source.notes.warn(
             f"{records.name} has no header, so each row was read as 'before, after'. A Harris matrix often lists "
             "the unit above, which is the later, first. Head the file 'before,after' or 'above,below' to say which."

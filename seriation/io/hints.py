@@ -72,7 +72,9 @@ def as_flags(options: Mapping[str, Any]) -> str:
         if name == "where":
             values = [f"{k}={one}" for k, v in value.items() for one in (v if isinstance(v, list) else [v])]
         elif isinstance(value, Mapping):
-            values = [",".join(f"{k}={v}" for k, v in value.items())]
+            parts = [f"{k}={'+'.join(map(str, v)) if isinstance(v, list) else v}" for k, v in value.items()]
+            # A symbol that holds a comma needs a flag to itself.
+            values = parts if any("," in str(k) for k in value) else [",".join(parts)]
         elif isinstance(value, list | tuple):
             values = list(map(str, value)) if name == "ignore" else [",".join(map(str, value))]
         else:
@@ -85,10 +87,15 @@ def as_flags(options: Mapping[str, Any]) -> str:
 class Account:
     """How a file was read: its format, the options that repeat the reading, and each column's role and first cells.
 
-    ``kind`` is what the format says that the numbers are, if it does.
+    ``kind`` is what the format says that the numbers are, if it does. It ``has_nulls`` if its empty cells were stored
+    as not known, and ``is_contradicted`` if a column that was not used speaks against the reading.
     """
 
     format: str = "text"
     kind: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
     columns: list[tuple[str, str, list[str]]] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    has_nulls: bool = False
+    has_ragged_rows: bool = False
+    is_contradicted: bool = False

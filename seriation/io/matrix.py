@@ -15,6 +15,7 @@ from constraints.labels import ItemIndex
 from seriation.core import limits
 from seriation.errors import InputError, counted
 from seriation.io.hints import Account
+from seriation.io.offers import Undecided
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +43,10 @@ class Matrix:
         for axis, labels in (("row", self.rows), ("column", self.columns)):
             if labels is not None and len(set(labels)) < len(labels):
                 label = Counter(labels).most_common(1)[0][0]
-                raise InputError(
+                raise Undecided(
                     f"The {axis} label {label!r} is repeated in {self.source}. Add up such {axis}s with --duplicates "
-                    "sum, or keep them apart with --duplicates keep (in Python, `duplicates` of `read`)."
+                    "sum, or keep them apart with --duplicates keep (in Python, `duplicates` of `read`).",
+                    [{"duplicates": way} for way in (("keep", "sum") if axis == "row" else ("sum", "keep"))],
                 )
 
     @property

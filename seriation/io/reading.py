@@ -7,28 +7,46 @@ from functools import partial
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from seriation.core.choices import LAYOUTS
 from seriation.core.notes import warn
-from seriation.errors import InputError, require_choice
+from seriation.errors import InputError, counted, listing, require_choice
 from seriation.io.formats.arrays import read_array
 from seriation.io.formats.grid import Grid, read_grid
 from seriation.io.formats.numbers import TICKS, is_text
 from seriation.io.formats.source import Source
 from seriation.io.hints import Hints
 from seriation.io.layouts import long
+from seriation.io.layouts.guesses import ways_out
 from seriation.io.layouts.readings import Reading, choose
 from seriation.io.layouts.records import Records, names_total
 from seriation.io.layouts.shorthand import with_marks_as_numbers, with_whole_triangle
 from seriation.io.layouts.wide import fingerprint, wide_from_frame, wide_matrix, wide_reading, wide_records
 from seriation.io.matrix import Matrix
+from seriation.io.offers import Outcome, Undecided
 
 
 def read_matrix(path: str | os.PathLike[str], **hints: Any) -> Matrix:
     source = Source(path, Hints.of(hints))
     require_choice("layout", source.hints.layout, LAYOUTS)
+    return source.read(_matrix_of, _outcome_of)
+
+
+def _outcome_of(matrix: Matrix) -> Outcome:
+    (height, width), values = matrix.values.shape, matrix.values
+    if height < 2:
+        raise InputError("There is nothing to order.")
+    sums = np.nan_to_num(values.data if sparse.issparse(values) else values)
+    what = "linked" if matrix.kind in ("graph", "distances") else f"by {counted(width, 'feature')}"
+    summary = f"{counted(height, 'item')} {what}, sum {sums.sum():,.10g}, such as {matrix.row_labels[0]}"
+    identity = frozenset(matrix.row_labels), width, round(sums.sum(), 6)
+    return Outcome(summary, identity, np.count_nonzero(sums), bool(matrix.account and matrix.account.is_contradicted))
+
+
+def _matrix_of(source: Source) -> Matrix:
     matrix = read_array(source) or _matrix_from_grid(read_grid(source))
     return matrix.transposed() if source.hints.transpose else matrix
 
@@ -37,19 +55,24 @@ def _matrix_from_grid(grid: Grid) -> Matrix:
     hints = grid.source.hints
     grid = with_whole_triangle(with_marks_as_numbers(grid))
     is_long = hints.layout in long.ROLES or bool(hints.columns.keys() - {"item"})
-    if hints.layout in ("wide", "bare") or (not is_long and (hints.features or hints.row_labels is not None)):
-        return wide_matrix(wide_records(grid))
-    records = _narrow_records(grid, is_long) or wide_records(grid)
-    if not len(records):
-        return wide_matrix(records)
-    if not is_long:
-        long.refuse_precedences(records)
-    told = records.chosen(hints.columns, [role for roles in long.ROLES.values() for role in roles])
-    readings = _readings(records, told, is_long)
-    if not readings:
-        raise InputError(f"{records.name} needs rows with two labels each. Check its layout and delimiter.")
-    reading = choose(readings, records, partial(_are_alike, records))
-    return wide_matrix(records) if reading.layout == "wide" else long.long_matrix(records.without_totals(), reading)
+    is_wide = hints.layout in ("wide", "bare") or (not is_long and (hints.features or hints.row_labels is not None))
+    records = (None if is_wide else _narrow_records(grid, is_long)) or wide_records(grid)
+    roles = ["item"] if is_wide else [role for roles in long.ROLES.values() for role in roles]
+    records, told = records.with_joined(records.chosen(hints.columns, roles))
+    readings: list[Reading] = []
+    try:
+        if is_wide or not len(records):
+            return wide_matrix(records, told.get("item"))
+        if not is_long:
+            long.refuse_precedences(records)
+        if not (readings := _readings(records, told, is_long)):
+            raise InputError(f"{records.name} needs rows with two labels each. Check its layout and delimiter.")
+        reading = choose(readings, records, partial(_are_alike, records))
+        if reading.layout == "wide":
+            return wide_matrix(records, told.get("item"))
+        return long.long_matrix(records.without_totals(), reading)
+    except InputError as error:
+        raise Undecided(str(error), ways_out(records, error, readings) if len(records) else ()) from None
 
 
 def _readings(records: Records, told: dict[str, int], is_long: bool) -> list[Reading]:
@@ -97,7 +120,13 @@ def matrix_from_frame(frame: pd.DataFrame) -> Matrix:
                 "item, feature and count, or a, b and weight."
             )
         return wide_from_frame(frame)
-    reading = choose(readings, records, partial(_are_alike, records))
+    try:
+        reading = choose(readings, records, partial(_are_alike, records))
+    except Undecided:
+        raise InputError(
+            f"Cannot tell how to read the DataFrame, whose columns are {listing(records.headings, 25)}. Make the "
+            "items its index, or call its columns item, feature and count, or a, b and weight."
+        ) from None
     return wide_from_frame(frame) if reading.layout == "wide" else long.long_matrix(records.without_totals(), reading)
 
 
@@ -106,7 +135,7 @@ def read(path: str | os.PathLike[str], **hints: Any) -> Any:
 
     Tables and labelled matrices become a DataFrame, edge lists a NetworkX graph, and sparse formats a SciPy
     sparse array. Labels are text, spelled as in the file. The format and layout are told from the contents.
-    Where two readings are close, an `InputError` gives the hints that ask for each. All the hints are in
+    Where that is in doubt, an `InputError` lists hints that work, and what each gives. All the hints are in
     docs/inputs.md: among them ``columns``, ``features``, ``where``, ``codes``, ``aliases`` and ``duplicates``.
 
     >>> import pathlib, tempfile, seriation

@@ -6,14 +6,15 @@ import re
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 
 from ranking.io.games import Games, from_contests
 from seriation.errors import InputError, counted
 from seriation.io.formats.source import Source
 
-_STEP = r"\s*(?:\d{1,9}|\{[\d\s,]*\})\s*"
-_VOTE = re.compile(rf"(\d{{1,12}})\s*:((?:{_STEP},)*{_STEP}|\s*)", re.ASCII)
-_NAME = re.compile(r"(?im)^#\s*alternative name\s+(\d{1,9})\s*:(.*)$")
+_STEP = r"\s*+(?:\d{1,9}|\{[\d\s,]*\})\s*+"
+_VOTE = re.compile(rf"(\d{{1,12}})\s*:((?:{_STEP},)*+{_STEP}|\s*)", re.ASCII)
+_NAME = re.compile(r"(?im)^#[ \t]*alternative name\s+(\d{1,9})\s*:(.*)$")
 
 
 def is_preflib(source: Source) -> bool:
@@ -23,6 +24,7 @@ def is_preflib(source: Source) -> bool:
 def read_preflib(source: Source) -> Games:
     """A vote compares only the alternatives that it lists."""
     source.account.format = "PrefLib"
+    source.refuse_options_but("aliases", "encoding")
     names = {int(number): name.strip() or number for number, name in _NAME.findall(source.text)}
     number = {alternative: k for k, alternative in enumerate(names)}
     rows = []
@@ -45,5 +47,8 @@ def read_preflib(source: Source) -> Games:
     uses = Counter(names.values())
     labels = [names[k] if uses[names.get(k, "")] == 1 else f"{names.get(k, '')} {k}".strip() for k in number]
     event, item, places = np.array(rows, dtype=np.int64).reshape(-1, 3).T
+    aliases = {str(old): str(new) for old, new in source.hints.aliases.items()}
+    merged, names_left = pd.factorize(np.array([aliases.get(label, label) for label in labels], dtype=object))
+    labels, item = names_left.tolist(), merged[item]
     origin = f"from {counted(sum(voters), 'vote')}, each comparing the alternatives that it lists"
     return from_contests(labels, event, item, places, np.array(voters), origin=origin, notes=source.notes)

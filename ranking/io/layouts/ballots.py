@@ -11,6 +11,7 @@ import pandas as pd
 from constraints.rules import Floats
 from ranking.io.games import Games, from_contests
 from ranking.io.layouts.outcomes import UNPLAYED
+from ranking.io.provenance import Provenance
 from seriation.errors import InputError, counted, listing
 from seriation.io.layouts.profile import Profile
 from seriation.io.layouts.readings import Reading
@@ -92,10 +93,18 @@ def ballot_games(records: Records, reading: Reading) -> Games:
         records.notes.warn(f"A ballot named someone again {counted(repeats, 'time')}. The best place was kept.")
     voters = records.amounts(reading.roles.get("count"))
     origin = f"from {counted(voters.sum(), 'ballot')}, each comparing the names that it lists"
-    return from_contests(names[is_name].tolist(), event[first], item[first], place[first], voters, origin=origin)
+    return from_contests(
+        names[is_name].tolist(),
+        event[first],
+        item[first],
+        place[first],
+        voters,
+        provenance=Provenance(records, event[first]),
+        origin=origin,
+    )
 
 
-def _are_rankings(values: Floats) -> bool:
+def are_rankings(values: Floats) -> bool:
     """Whether nearly every row holds places from 1, with few ties."""
     rows = np.sort(np.where(values > 0, values, np.nan)[:500], axis=1)
     rows = rows[~np.isnan(rows[:, 1])] if rows.shape[1] > 1 else rows[:0]
@@ -119,8 +128,8 @@ def rank_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]:
         return
     across = [k for k in block if profiles[k].numbers.max(initial=0) <= len(block)]
     names = next((k for k, p in enumerate(profiles) if k not in block and p.distinctness == 1), None)
-    is_upright = len(across) > 1 and _are_rankings(np.column_stack([_places(profiles[k]) for k in across]))
-    is_sideways = names is not None and _are_rankings(np.array([_places(profiles[k]) for k in block]))
+    is_upright = len(across) > 1 and are_rankings(np.column_stack([_places(profiles[k]) for k in across]))
+    is_sideways = names is not None and are_rankings(np.array([_places(profiles[k]) for k in block]))
     if "item" in told or (names is not None and (records.hints.transpose or (is_sideways and not is_upright))):
         if is_told or is_sideways:
             yield Reading(12, "ranks", {"item": told.get("item", names or 0)}, tuple(block))
@@ -160,4 +169,12 @@ def rank_games(records: Records, reading: Reading) -> Games:
         raise InputError(f"Two of the ranked items in {records.name} have one name. Rename one.")
     event, item = np.nonzero(ranks > 0)
     origin = f"from {counted(len(ranks), 'ranking')}, with 1 the best"
-    return from_contests(labels, event, item, ranks[event, item], voters, origin=origin)
+    return from_contests(
+        labels,
+        event,
+        item,
+        ranks[event, item],
+        voters,
+        provenance=Provenance(records, item if voters is None else event),
+        origin=origin,
+    )

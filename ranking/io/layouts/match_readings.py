@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from ranking.io.layouts.matches import SIDES, VERDICTS, sides_in, verdicts_of
 from ranking.io.layouts.setting import setting_roles
 from ranking.io.layouts.sides import Pair, home_first, is_opponent, side_candidates, tags, winner_first
-from ranking.io.layouts.verdicts import Candidate, agreement, verdict_candidates
+from ranking.io.layouts.verdicts import AGREEING, Candidate, agreement, verdict_candidates
 from seriation.errors import InputError
 from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records
@@ -41,7 +41,7 @@ def match_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]:
             is_turned = is_opponent(records, sides[0]) or tags(records, sides) == ("b", "a")
             pair = sides[::-1] if is_turned and not given else sides
             named = {} if given else {"a": pair[0], "b": pair[1]}
-        if told.keys() & VERDICTS:
+        if told.keys() & {*VERDICTS, "_flag_a", "_wins_a"}:
             yield _with_rest(records, candidates[sides], named | told)
             continue
         found = [c for c in verdict_candidates(records, pair) if set(c.roles.values()).isdisjoint(told.values())]
@@ -97,6 +97,6 @@ def give_same_games(records: Records, first: Reading, second: Reading) -> bool:
     for pair, outcome in ((other_sides, other), (other_sides[::-1], -other)):
         profiles = [(records.profiles[j], records.profiles[k]) for j, k in zip(own_sides, pair, strict=True)]
         are_alike = all(p.pairs_with(q) <= 1.1 * min(len(p.texts), len(q.texts)) for p, q in profiles)
-        if are_alike and (agreement(own, outcome) >= 0.97 or agreement(outcome, own) >= 0.97):
+        if are_alike and (agreement(own, outcome) >= AGREEING or agreement(outcome, own) >= AGREEING):
             return True
     return False

@@ -9,15 +9,16 @@ import numpy as np
 
 from constraints.rules import Floats
 from ranking.io.games import Games
-from ranking.io.layouts.mirrors import mirrored_tallies, second_listings, warn_of_repeated_games
+from ranking.io.layouts.mirrors import mirrored_tallies, second_listings
 from ranking.io.layouts.outcomes import CALLED_OFF, Verdicts
 from ranking.io.layouts.scores import are_called_scores, by_scores, is_partial, score_candidates
 from ranking.io.layouts.setting import calendar_of, grounds_of
-from ranking.io.layouts.sides import Pair
-from ranking.io.layouts.verdicts import Candidate, agreement, read_verdicts, verdict_candidates
+from ranking.io.layouts.sides import Pair, tags
+from ranking.io.layouts.verdicts import AGREEING, agreement, read_verdicts, verdict_candidates
 from ranking.io.provenance import Provenance
 from seriation.errors import InputError, counted, listing, listing_at
 from seriation.io.layouts.records import Records, key
+from seriation.io.offers import Undecided
 
 SIDES = (("home", "away"), ("a", "b"), ("winner", "loser"))
 VERDICTS = ("score_a", "score_b", "margin", "outcome", "loser")
@@ -38,34 +39,35 @@ def verdicts_of(records: Records, roles: dict[str, int], sides: Pair, is_told: b
     return Verdicts(np.ones(len(records)), "the first name beat the second", "names")
 
 
-def match_games(records: Records, roles: dict[str, int], told: dict[str, int]) -> Games:
+def match_games(records: Records, sample: Records, roles: dict[str, int], told: dict[str, int]) -> Games:
     sides = sides_in(roles)
     assert sides is not None
     if "_wins_a" in roles:
         return _tallies(records, roles, sides)
     if "winner" in roles and len(records.columns) == 3 and len(roles) == 2 and not told:
-        refuse_bare_number(records, sides)
+        _refuse_bare_number(records, sides)
     verdicts = verdicts_of(records, roles, sides, not told.keys().isdisjoint(("outcome", "winner")))
-    if "winner" not in roles:
-        verdicts = _with_scores(records, roles, sides, verdicts)
+    if "winner" not in roles and verdicts.basis != "scores":
+        verdicts = _with_scores(records, sample, roles, sides, verdicts)
+    # A fixture whose sides are not yet known, or a banner across the table, names no item.
+    if (is_none := ~np.isfinite(verdicts.outcome)).any():
+        first, second = (records.profiles[side].cells for side in sides)
+        if (is_none := is_none & ((first == second) | (first == "") | (second == ""))).any() and not is_none.all():
+            first = records.place(int(is_none.argmax()))
+            records.notes.add(
+                f"Skipped {counted(is_none.sum(), 'row')} with neither two sides nor a result, from {first}."
+            )
+            return match_games(records.rows(~is_none), sample, roles, told)
     outcome = _without_odd_rows(records, roles, verdicts.outcome)
     ground, calendar = grounds_of(records, roles, sides), calendar_of(records, roles)
-    # A fixture whose sides are not yet known has no result either.
-    is_placeholder = np.isnan(outcome)
-    if is_placeholder.any():
-        is_placeholder &= records.is_blank(sides[0]) | records.is_blank(sides[1])
-    if is_placeholder.any():
-        records.notes.add(f"Skipped {counted(is_placeholder.sum(), 'row')} with neither two sides nor a result.")
-        return match_games(records.rows(~is_placeholder), roles, told)
     labels, (a, b) = records.encode(*sides)
     counts = records.amounts(roles.get("count"))
     how = verdicts.how + (f", counts from {records.headings[roles['count']]}" if "count" in roles else "")
     rows: Any = slice(None)
-    if "winner" not in roles and "home" not in roles:
+    # With the grounds or the colours exchanged, it is another game.
+    if "winner" not in roles and "home" not in roles and "white" not in tags(records, sides):
         is_repeat = second_listings(records, roles.get("date"), labels, a, b, verdicts._replace(outcome=outcome))
         rows = rows if is_repeat is None else ~is_repeat
-    if isinstance(rows, slice):
-        warn_of_repeated_games(records, a, b, outcome)
     records.used.update(roles.values())
     if "count" not in roles:
         _warn_of_counts(records)
@@ -79,9 +81,7 @@ def match_games(records: Records, roles: dict[str, int], told: dict[str, int]) -
         lead=None if verdicts.lead is None else verdicts.lead[rows],
         ground=None if ground is None else ground[rows],
         calendar=calendar and calendar.of(rows),
-        provenance=Provenance(
-            records, np.arange(len(a))[rows], "winner" not in roles and len(roles.keys() & _STATED) > 0
-        ),
+        provenance=Provenance(records, np.arange(len(a))[rows], "winner" not in roles and bool(roles.keys() & _STATED)),
         noun="match" if "home" in roles or re.search("home|team", records.keys[sides[0]]) else "comparison",
         origin=how,
     )
@@ -106,32 +106,15 @@ def _of_winners(records: Records, roles: dict[str, int], sides: Pair) -> Verdict
     return Verdicts(outcome, f"{records.headings[sides[0]]} beat {records.headings[sides[1]]}", "names", lead)
 
 
-def _with_scores(records: Records, roles: dict[str, int], sides: Pair, verdicts: Verdicts) -> Verdicts:
-    """Scores that agree with a stated result fill its gaps and give margins. Those that do not are pointed out."""
-    sample = records.sample
-    scored = [
-        c
-        for c in verdict_candidates(sample, sides)
-        if c.verdicts and c.verdicts.lead is not None and not c.roles.items() <= roles.items()
-    ]
-    if verdicts.basis == "scores":
-        _warn_of_later_scores(records, scored, verdicts)
+def _with_scores(records: Records, sample: Records, roles: dict[str, int], sides: Pair, verdicts: Verdicts) -> Verdicts:
+    """Scores that agree with a stated result fill its gaps and give margins."""
+    scored = next((c for c in verdict_candidates(sample, sides) if c.verdicts and c.verdicts.lead is not None), None)
+    if scored is None or (scored.guess and len(records) > 7):
         return verdicts
-    if not scored:
+    scores, stated = read_verdicts(records, scored.roles, sides), verdicts.outcome
+    if not agreement(stated, scores.outcome) >= AGREEING:
         return verdicts
-    scores = read_verdicts(records, scored[0].roles, sides)
-    stated, names = verdicts.outcome, listing_at(records.headings, scored[0].roles.values())
-    with np.errstate(invalid="ignore"):
-        differs = np.isfinite(stated + scores.outcome) & (np.sign(stated) != scores.outcome) & (scores.outcome != 0)
-    is_winner_first = len(records) > 20 and not (scores.outcome < 0).any()
-    if differs.any() and scored[0].points > 4 and not is_winner_first:
-        records.notes.warn(
-            f"The scores in {names} disagree with the {verdicts.how} in {counted(differs.sum(), 'row')}, first in "
-            f"{records.place(int(differs.argmax()))}. The latter were used."
-        )
-    if not agreement(stated, scores.outcome) >= 0.97 or (scored[0].guess and len(records) > 7):
-        return verdicts
-    records.used.update(scored[0].roles.values())
+    records.used.update(scored.roles.values())
     is_gap = ~np.isfinite(stated) & np.isfinite(scores.outcome)
     if (column := roles.get("outcome")) is not None and is_gap.any():
         is_gap &= ~records.profiles[column].each(lambda text: key(text) in CALLED_OFF)
@@ -145,19 +128,6 @@ def _with_scores(records: Records, roles: dict[str, int], sides: Pair, verdicts:
     return Verdicts(outcome, how, verdicts.basis, scores.lead)
 
 
-def _warn_of_later_scores(records: Records, others: list[Candidate], verdicts: Verdicts) -> None:
-    """Such as those after extra time: given in a few rows only, and changing some results."""
-    if records.sample is not records:
-        return
-    for other in others:
-        assert other.verdicts is not None
-        is_given = np.isfinite(other.verdicts.outcome)
-        if is_given.mean() < 0.3 and (other.verdicts.outcome != verdicts.outcome)[is_given].any():
-            names = listing_at(records.headings, other.roles.values())
-            records.notes.warn(f"Some rows of {records.name} have another score in {names}, which was not used.")
-            return
-
-
 def _without_odd_rows(records: Records, roles: dict[str, int], outcome: Floats) -> Floats:
     """A few odd rows are skipped. Many show that the reading is wrong."""
     columns = [k for role, k in roles.items() if role in VERDICTS or role.startswith("_flag")]
@@ -168,10 +138,13 @@ def _without_odd_rows(records: Records, roles: dict[str, int], outcome: Floats) 
     is_odd = np.isinf(outcome)
     if is_odd.mean() > _MOST_ODD:
         what = "Only one side has a score, or it is no number:" if "score_a" in roles else "Unknown outcome"
+        symbols = listing(
+            map(repr, dict.fromkeys(c[:30] for k in columns for c in records.profiles[k].cells[is_odd])), 20
+        )
         raise InputError(
-            f"{what} {cited(is_odd.argmax())}, and {counted(is_odd.sum(), 'row')} in all. Write the winner's name, a "
-            "score, H, D or A, left, right or tie, or the first side's share: 1, 0.5 or 0. Or say what your symbols "
-            "mean with `codes`, as in --codes V=win,E=draw,D=loss, or choose other `columns`."
+            f"{what} {cited(is_odd.argmax())}, and {counted(is_odd.sum(), 'row')} in all hold {symbols}. Write the "
+            "winner's name, a score, H, D or A, left, right or tie, or the first side's share: 1, 0.5 or 0. Or say "
+            "what your symbols mean with `codes`, as in --codes V=win,E=draw,D=loss, or choose other `columns`."
         )
     if is_odd.any():
         records.notes.warn(
@@ -224,13 +197,10 @@ def _warn_of_few_shared_names(records: Records, a: Any, b: Any, labels: Any) -> 
         )
 
 
-def refuse_bare_number(records: Records, sides: Pair) -> None:
+def _refuse_bare_number(records: Records, sides: Pair) -> None:
     others = [k for k in range(len(records.columns)) if k not in sides]
     if len(others) == 1 and records.sample.profiles[others[0]].is_numeric:
         name = records.headings[others[0]]
         if not re.fullmatch(r"|.*id|year|season|round|week|day|date|time|unnamed0|draw|judge|session", key(name)):
-            raise InputError(
-                f"The number in column {name!r} of {records.name} could be a count of wins, a margin or an outcome. "
-                f"Say which with --columns count={name}, margin={name} or outcome={name} "
-                "(in Python, as a keyword of Comparisons.from_frame)."
-            )
+            question = f"The number in column {name!r} of {records.name} could be a count, a margin or an outcome."
+            raise Undecided(question, [{"columns": {"count": records.called(others[0])}}, {"ignore": [name]}])

@@ -11,6 +11,7 @@ import pandas as pd
 
 from constraints.rules import Floats, Ints
 from ranking.io.layouts.outcomes import Verdicts
+from ranking.io.layouts.sides import Pair
 from seriation.errors import counted, listing
 from seriation.io.layouts.profile import Profile
 from seriation.io.layouts.records import Records
@@ -18,7 +19,6 @@ from seriation.io.layouts.records import Records
 _GAME_NUMBER = re.compile(r"(game|match|fixture|bout|spiel|partido|jogo)(id|no|nr|num|number|code|key)?")
 _WEEK = re.compile(r"(game|match)?(week|day)|wk|gw|round")
 _AGREEING, _PAIRED = 0.98, 0.4
-_ROWS_TO_JUDGE = 5_000
 
 
 def second_listings(
@@ -60,19 +60,14 @@ def second_listings(
     return None
 
 
-def warn_of_repeated_games(records: Records, a: Ints, b: Ints, outcome: Floats) -> None:
-    """A file with a row for each move, or each player, gives the result of the game again in each."""
-    rows = slice(_ROWS_TO_JUDGE)
+def repeated_game(records: Records, sides: Pair, outcome: Floats) -> int | None:
+    """The number of the game, in a file that gives its result again in a row for each move, set or player."""
     for k in (k for k, name in enumerate(records.keys) if _GAME_NUMBER.fullmatch(name)):
-        games = pd.DataFrame({"game": records.columns[k][rows].astype(str), "a": a[rows], "b": b[rows]})
-        numbers = games["game"].nunique()
-        is_one_result = len(games.assign(outcome=outcome[rows]).drop_duplicates()) <= 1.02 * numbers
-        if is_one_result and 5 < numbers < 0.6 * len(games):
-            records.notes.warn(
-                f"Each {records.headings[k]} of {records.name} has several rows with the same sides and result, and "
-                "every row was counted. If they are one game, keep one row of each, as with `where` (--where)."
-            )
-            return
+        games = np.column_stack([*(records.profiles[j].codes for j in (k, *sides)), np.nan_to_num(outcome)])
+        numbers = len(records.profiles[k].texts)
+        if 2 < numbers < 0.7 * len(records) and len(np.unique(games, axis=0)) <= 1.1 * numbers:
+            return k
+    return None
 
 
 def mirrored_tallies(a: Ints, b: Ints, tallies: Floats) -> Any:

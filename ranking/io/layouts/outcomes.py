@@ -9,9 +9,9 @@ import numpy as np
 
 from constraints.rules import Floats
 from ranking.io.layouts.sides import HOME, Pair, home_first, is_opponent, marks, tags
-from seriation.errors import InputError
 from seriation.io.formats.numbers import BLANKS, UNKNOWN, is_number, number_in
 from seriation.io.layouts.records import Records, key
+from seriation.io.offers import Undecided
 
 UNPLAYED = frozenset({*BLANKS, *UNKNOWN, "*", "tbd", "v", "vs", "-:-"})
 """No result yet."""
@@ -160,9 +160,9 @@ def _vocabulary(records: Records, sides: Pair, texts: list[str]) -> dict[str, fl
 def _numeric_outcomes(values: Floats, records: Records, column: int, sides: Pair, is_told: bool) -> tuple[Floats, str]:
     side, heading = records.headings[sides[0]], records.headings[column]
     if not is_told and key(heading) != "winner" and {0, 2} <= set(values):
-        raise InputError(
-            f"The numbers in column {heading!r} of {records.name} could be margins, or say which side won. "
-            f"Say which with --columns margin={heading} or outcome={heading} (1, 2, or 0 for a draw)."
+        raise Undecided(
+            f"The numbers in column {heading!r} of {records.name} could be margins, or say which side won.",
+            [{"columns": {role: records.called(column)}} for role in ("outcome", "margin")],
         )
     if (values == 2).any():
         is_draw = np.isin(values, (0, 1.5))
@@ -172,8 +172,8 @@ def _numeric_outcomes(values: Floats, records: Records, column: int, sides: Pair
     if (values < 0).any():
         return np.where(np.abs(values) <= 1, values, np.inf), f" (1 is a win for {side}, -1 a loss)"
     if key(heading) == "winner" and set(values) <= {0.0, 1.0}:
-        raise InputError(
-            f"Cannot tell whether 1 in the column {heading!r} of {records.name} means the first side or the second. "
-            "Say which with `codes`, as in --codes 1=first,0=second."
+        raise Undecided(
+            f"Cannot tell whether 1 in the column {heading!r} of {records.name} means the first side or the second.",
+            [{"codes": {"0": "first", "1": "second"}}, {"codes": {"1": "first", "0": "second"}}],
         )
     return np.where(values <= 1, 2 * values - 1, np.inf), f" (1 is a win for {side}, 0 a loss)"

@@ -14,7 +14,7 @@ from ranking.io.layouts.sides import Pair, marks
 from seriation.io.formats.numbers import number_in
 from seriation.io.layouts.records import Records, key, words
 
-_SCORE_WORD = re.compile(r"score|goal|points|pts|runs|tore|gol|placar|punkt|^(ft)?[ha]g$|^[gp][fa]?$|^r$")
+_SCORE_WORD = re.compile(r"score|goal|points|(?<!m)pts|runs|tore|gol|placar|punkt|^(ft)?[ha]g$|^[gp][fa]?$|^r$")
 _IN_PART = re.compile(
     r"ht|hthg|htag|half|halftime|et|aet|extra|ot|pen|pens|penalty|penalties|so|shootout|xg|expected|agg|aggregate"
     r"|avg|pred|predicted|proj|season"

@@ -19,12 +19,12 @@ def setting_roles(records: Records, taken: dict[str, int]) -> dict[str, int]:
     """The columns of dates and of neutral grounds, where they were not given."""
     free = [k for k in range(min(60, len(records.columns))) if k not in taken.values()]
     # A date of birth is no date of play.
-    dated = (k for k in free if _holds_dates(records, k) and not re.search("birth|dob", records.keys[k]))
+    dated = (k for k in free if holds_dates(records, k) and not re.search("birth|dob", records.keys[k]))
     found = {"date": next(dated, None), "neutral": next((k for k in free if "neutral" in records.keys[k]), None)}
     return {role: k for role, k in found.items() if k is not None and role not in taken}
 
 
-def _holds_dates(records: Records, column: int) -> bool:
+def holds_dates(records: Records, column: int) -> bool:
     texts = [text for text in records.profiles[column].texts[:40] if text]
     is_called = not {"date", "tstamp", "timestamp"}.isdisjoint(words(records.headings[column]))
     return bool(texts) and sum(looks_like_date(text, is_called) for text in texts) >= 0.8 * len(texts)

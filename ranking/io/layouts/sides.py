@@ -96,19 +96,15 @@ def side_candidates(records: Records) -> dict[Pair, float]:
         are_ids = first.is_whole and second.is_whole and overlap >= 0.5
         if not (is_called or is_only or flanks or are_ids or (are_names and overlap >= 0.2)):
             continue
-        if (first.cells == second.cells).mean() > (0.5 if is_called or is_only else 0.1):
+        if (same := (first.cells == second.cells).mean()) > (0.5 if is_called or is_only else 0.1):
             continue
-        is_marked = all(marks(*(records.keys[k] for k in pair))) and bool(
-            winner_first(records, pair) or home_first(records, pair)
-        )
-        found[pair] = (
-            3 * is_called
-            + is_marked
-            + 2 * are_names
-            + 2 * overlap
-            + bool(flanks)
-            - 3 * (not are_names and not is_called)
-        )
+        is_marked = all(marks(*(records.keys[k] for k in pair)))
+        is_marked &= bool(winner_first(records, pair) or home_first(records, pair))
+        found[pair] = 3 * is_called + is_marked + 2 * are_names + 2 * overlap + bool(flanks)
+        found[pair] -= 3 * (not are_names and not is_called)
+        # Nobody meets himself, whereas any two columns with the same few values often coincide.
+        if not is_called and overlap >= 0.5 and (by_chance := 1 / len(first.names | second.names)) * len(records) >= 2:
+            found[pair] += 3 * (not same and not are_names) - 3 * (same > by_chance / 3)
     # Beside two columns of names, the numbers in WRank and LRank describe the sides and do not name them.
     if any(profiles[pair[0]].is_wordy and points >= 3.5 for pair, points in found.items()):
         found = {pair: points - 2 * profiles[pair[0]].is_whole for pair, points in found.items()}
@@ -118,6 +114,18 @@ def side_candidates(records: Records) -> dict[Pair, float]:
     for pair in best:
         found[pair] -= 2 * any(_qualifies(records, pair, other) for other in best)
     return found
+
+
+def partners(records: Records, sides: Pair) -> list[int]:
+    """Two further columns that draw on the names of the sides, and never repeat either, as in doubles."""
+    own = [records.profiles[side] for side in sides]
+    found = [
+        k
+        for k, profile in enumerate(records.profiles[:_WIDEST])
+        if profile.is_wordy and own[0].is_wordy and max(map(profile.overlap, own)) >= 0.3 and len(profile.names) > 1
+        if all((profile.cells == side.cells).mean() < 0.01 for side in own)
+    ]
+    return found if len(found) == 2 else []
 
 
 def _qualifies(records: Records, pair: Pair, other: Pair) -> bool:

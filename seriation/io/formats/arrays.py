@@ -12,14 +12,14 @@ import numpy as np
 from scipy import sparse
 
 from seriation.core import limits
-from seriation.errors import InputError, listing
+from seriation.errors import InputError
 from seriation.io.formats.source import Source
 from seriation.io.matrix import Matrix, numeric
 
 _BANNER = re.compile(
     r"%%matrixmarket matrix (coordinate|array) (real|double|integer|pattern) (general|symmetric|skew-symmetric)"
 )
-_WHOLE, _REAL = r"\d{1,15}", r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_WHOLE, _REAL = r"\d{1,15}", r"[+-]?(?:\d++\.?\d*+|\.\d+)(?:[eE][+-]?\d+)?"
 _VALUES = {"pattern": [], "integer": [r"[+-]?\d+(?:\.0*)?"]}
 
 
@@ -40,6 +40,7 @@ def read_array(source: Source) -> Matrix | None:
     if values is None:
         return None
     source.account.format = "an array of numbers"
+    source.refuse_options_but()
     summary = "no labels, so the items are numbered from 0"
     return Matrix(numeric(values, source.name), source=source.name, summary=summary, account=source.account)
 
@@ -66,21 +67,18 @@ def _npy(content: bytes, source: Source) -> Any:
 
 
 def _npz(source: Source) -> Any:
-    archive = zipfile.ZipFile(io.BytesIO(source.content))
-    if not archive.namelist() or not all(name.endswith(".npy") for name in archive.namelist()):
+    names = zipfile.ZipFile(io.BytesIO(source.content)).namelist()
+    if not names or not all(name.endswith(".npy") for name in names):
         return None
-    source.require_size(sum(entry.file_size for entry in archive.filelist))
-    arrays = {name.removesuffix(".npy"): _npy(archive.read(name), source) for name in archive.namelist()}
+    archive = source.unzipped()
+    arrays = {name.removesuffix(".npy"): _npy(archive.read(name), source) for name in names}
     if {"format", "shape", "data"} <= arrays.keys():
         _require_shape(arrays["shape"].tolist(), source, is_dense=False)
-        matrix = sparse.load_npz(io.BytesIO(source.content))
+        matrix = sparse.load_npz(io.BytesIO(source.parsed["zip"].getvalue()))
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
         return matrix
-    name = next(iter(arrays)) if len(arrays) == 1 else source.hints.sheet
-    if name not in arrays:
-        raise InputError(f"{source.name} holds the arrays {listing(arrays)}. Choose one with `sheet` (--sheet).")
-    return arrays[str(name)]
+    return arrays[next(iter(arrays)) if len(arrays) == 1 else source.sheet_among(arrays, "array")]
 
 
 def _matrix_market(source: Source) -> Any:

@@ -10,13 +10,14 @@ _DOUBLE = {
     "cp932": (rb"[\x81-\x9f\xe0-\xea][\x40-\x7e\x80-\xfc]", rb"[\x81-\x83\x88-\x98]."),
     "gbk": (rb"[\x81-\xfe][\x40-\x7e\x80-\xfe]", rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"),
 }
+_WORD = re.compile(rb"(?<![A-Za-z])(?:[A-Za-z]*+[\x80-\xff][\x40-\x7e]?)++[A-Za-z]*")
 _EVERYDAY_SHARE = 0.7
 _LAST_HANGUL = 0xC8
 
 
 def likeliest_code_page(content: bytes) -> tuple[str, str]:
     """The code page, and a word as it spells it."""
-    words = re.findall(rb"(?:[A-Za-z]*[\x80-\xff][\x40-\x7e]?)+[A-Za-z]*", content[:1_000_000]) or [b""]
+    words = _WORD.findall(content[:1_000_000]) or [b""]
     sample = b" ".join(list(dict.fromkeys(word[:200] for word in words))[:500])
     encoding = _double_byte(sample) or _single_byte(sample)
     return encoding, words[0][:40].decode(encoding, "replace")

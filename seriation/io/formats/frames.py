@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from seriation.core import limits
 from seriation.errors import InputError
 from seriation.io.formats.numbers import cell_text
 from seriation.io.formats.source import Source
@@ -33,16 +32,31 @@ def parquet_rows(source: Source) -> list[list[str]] | None:
         raise InputError(f"{source.name} is a Parquet file. To read it: pip install 'seriation[parquet]'.") from None
     source.account.format = "Parquet"
     try:
-        file = parquet.ParquetFile(io.BytesIO(source.content))
-        about, what = file.metadata, f"A table such as {source.name}"
-        instead = "Load the columns that you need in Python, and pass the DataFrame."
-        limits.require_at_most(about.num_rows * about.num_columns, limits.FILE_CELLS, what, instead, "cells")
-        source.require_size(sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)))
-        frame = file.read().flatten().to_pandas()
+        about = parquet.read_metadata(io.BytesIO(source.content))
+        groups = [about.row_group(k) for k in range(about.num_row_groups)]
+        source.require_cells(sum(group.column(k).num_values for group in groups for k in range(about.num_columns)))
+        source.require_size(sum(group.total_byte_size for group in groups))
+        # Text stays in its dictionary until we know how long it is when written out.
+        paths = [about.schema.column(k).path for k in range(about.num_columns)]
+        table = parquet.ParquetFile(io.BytesIO(source.content), read_dictionary=paths).read().flatten()
+        source.require_size(sum(_text_size(chunk) for column in table.columns for chunk in column.chunks))
+        frame = table.to_pandas(integer_object_nulls=True)
+        if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
+            frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
+        cells = frame.astype(object).to_numpy(object, na_value=None)
     except InputError:
         raise
     except Exception as error:  # pyarrow has an error for each way of being damaged.
         raise InputError(f"{source.name} is a damaged Parquet file ({error}). Save it again.") from None
-    if not isinstance(frame.index, pd.RangeIndex):
-        frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
-    return [list(map(cell_text, row)) for row in [frame.columns, *frame.to_numpy(object, na_value=None)]]
+    source.account.has_nulls = True
+    source.settle_header()
+    return [list(map(cell_text, row)) for row in [frame.columns, *cells]]
+
+
+def _text_size(array: Any) -> int:
+    from pyarrow import compute
+
+    if hasattr(array, "dictionary"):
+        return compute.sum(compute.binary_length(array.dictionary).take(array.indices)).as_py() or 0
+    parts = [array.values] if hasattr(array, "values") else array.flatten() if array.type.num_fields else []
+    return sum(map(_text_size, parts))

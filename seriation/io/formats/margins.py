@@ -59,12 +59,19 @@ def table_rows(cells: Any, lines: Ints, source: Source) -> Ints:
         last = gaps[-1]
     while last > first + 1 and is_prose(last - 1) and _FOOTNOTE.match(cells[last - 1, left]):
         last -= 1
+    # A first line may only give the number of rows, and perhaps that of the columns.
+    if (
+        last - first > 2
+        and extent[first] <= 2 < extent[first + 1]
+        and all(map(str.isdecimal, cells[first, left:][: extent[first]]))
+    ):
+        first += cells[first, left] == str(last - first - 1) and (
+            extent[first] == 1 or extent[first + 1 : last].min() > 3
+        )
     rows = np.arange(first, last)
     if source.hints.header is not False and _explains_headings(cells[first : min(last, first + 50), left:]):
         rows = np.delete(rows, 1)
     for row in [*range(first), *range(first + 1, first + 1 + last - first - len(rows)), *range(last, len(cells))]:
         text = " ".join(filter(None, cells[row]))
         source.notes.add(f"Skipped line {lines[row]} of {source.name} as a title or note: {text[:50]!r}.")
-    if extent[first] == 1 and len(rows) > 2 and cells[first, left] == str(len(rows) - 1) and extent[first + 1] > 2:
-        return rows[1:]  # A first line that only gives the size, as in LOLIB.
     return rows

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from functools import lru_cache
 from typing import Any
@@ -13,10 +13,11 @@ import numpy as np
 import pandas as pd
 
 from constraints.rules import Floats
-from seriation.errors import InputError
+from seriation.errors import InputError, listing
+from seriation.io.offers import Undecided
 
 BLANKS = frozenset({"", "-", "–", "—"})
-UNKNOWN = frozenset({"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "?", "n.d."})
+UNKNOWN = frozenset({"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "?", "n.d."})
 """In lower case. A blank may be a zero that nobody wrote, but these say that the value is not known."""
 TICKS = frozenset({"x", "X", "✓", "✔"})
 """Marks of presence, in a table."""
@@ -32,6 +33,12 @@ _SPELLINGS = {
 }
 
 
+class NotNumbers(InputError):
+    def __init__(self, finding: str, symbols: Sequence[str] = ()) -> None:
+        super().__init__(f"{finding} Correct the cells, or say what each means with `codes` (--codes).")
+        self.finding, self.symbols = finding, symbols
+
+
 def cell_text(value: Any, number_format: str | None = None) -> str:
     """A typed value as the text that a person would write."""
     if isinstance(value, str):
@@ -39,7 +46,7 @@ def cell_text(value: Any, number_format: str | None = None) -> str:
     if isinstance(value, list | tuple | np.ndarray):
         is_score = len(value) == 2 and all(isinstance(part, int | np.integer) for part in value)
         return f"{value[0]}-{value[1]}" if is_score else str(value)[:200] if len(value) else ""
-    if value is None or value != value:
+    if value is None or value is pd.NA or value != value:
         return ""
     if isinstance(value, datetime) and value == datetime(value.year, value.month, value.day):
         value = value.date()
@@ -89,7 +96,6 @@ def to_numbers(
     decimal: str | None = None,
     delimiter: str | None = None,
     spelled: Mapping[str, str] | None = None,
-    remedy: str = "Correct it.",
 ) -> Floats:
     """An array of cells as floats, with NaN for blanks. `place` describes a cell from its flat index.
 
@@ -115,15 +121,16 @@ def to_numbers(
     readings = {point: [_value(text, point) for text in texts] for point in decimal or ".,"}
     complete = [values for values in readings.values() if None not in values]
     if not complete:
-        for k in range(len(texts)):
-            if all(values[k] is None for values in readings.values()):
-                raise InputError(f"Found {locate(k)}, where a number belongs. {remedy}")
+        if stray := [k for k in range(len(texts)) if all(values[k] is None for values in readings.values())]:
+            rest = f", as well as {listing((repr(texts[k][:30]) for k in stray[1:]), 30)}" * (len(stray) > 1)
+            raise NotNumbers(f"Found {locate(stray[0])}, where a number belongs{rest}.", [texts[k] for k in stray])
         comma, point = (locate(values.index(None)) for values in readings.values())
         raise InputError(f"Decimal marks are mixed: {comma}, but {point}. Use one throughout.")
     differing = [k for k, text in enumerate(texts) if text not in BLANKS and complete[0][k] != complete[-1][k]]
     if differing and delimiter != "," and (delimiter == ";" or any("," in texts[k] for k in differing)):
-        raise InputError(
+        raise Undecided(
             f"Cannot tell whether the mark in {locate(differing[0])} is decimal or separates thousands. "
-            "Give the decimal mark with `decimal` (--decimal , or --decimal .)."
+            "Give the decimal mark with `decimal` (--decimal , or --decimal .).",
+            [{"decimal": mark} for mark in (",." if "," in texts[differing[0]] else ".,")],
         )
     return np.array([*complete[0], np.nan], dtype=float)[codes].reshape(cells.shape)

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import codecs
+import copy
 import gzip
 import io
 import os
 import re
 import sys
+import zipfile
 import zlib
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from seriation.core import limits
-from seriation.core.notes import Notes
-from seriation.errors import InputError
+from seriation.core.notes import Notes, Unheard
+from seriation.errors import InputError, listing
 from seriation.io.formats.encodings import likeliest_code_page
 from seriation.io.hints import Account, Hints
+from seriation.io.offers import Data, Options, Outcome, Undecided, read_or_offer
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,7 +51,7 @@ class Source:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
         self.hints, self.notes, self.account = hints, Notes(), Account(options=hints.given())
-        self.has_ragged_rows = False
+        self.parsed: dict[Any, Any] = {}
         self.name = "standard input" if path == "-" else os.fspath(path)
         self.suffix = Path(self.name.lower().removesuffix(".gz")).suffix
         try:
@@ -69,6 +73,61 @@ class Source:
     def require_size(self, size: int) -> None:
         instead = "Load it in Python, and pass the array or DataFrame."
         limits.require_at_most(size, limits.FILE_BYTES, f"A file such as {self.name}", instead, "bytes")
+
+    def require_cells(self, cells: float) -> None:
+        instead = "Use a long layout, an edge list or a .npy file."
+        limits.require_at_most(cells, limits.FILE_CELLS, f"A table such as {self.name}", instead, "cells")
+
+    def read(self, reader: Callable[[Source], Data], outcome_of: Callable[[Data], Outcome]) -> Data:
+        """The data, or else a refusal with the options that would give some. Trials share what is ``parsed``."""
+
+        def attempt(options: Options, is_trial: bool) -> Data:
+            source = copy.copy(self) if is_trial else self
+            if is_trial:
+                source.hints, source.notes, source.account = Hints.of(options), Unheard(), Account()
+            return reader(source)
+
+        return read_or_offer(attempt, self.hints.given(), outcome_of, self.account, len(self.content))
+
+    def sheet_among(self, names: Collection[str], what: str, is_filled: Callable[[str], bool] = bool) -> str:
+        """The one that was asked for, by name or by number from 1, or the only one that holds anything."""
+        self.account.sheets = list(names)
+        if (wanted := self.hints.sheet) is None:
+            if len(filled := [name for name in names if len(names) == 1 or is_filled(name)]) < 2:
+                return (filled or list(names))[0]
+            question = f"{self.name} has the {what}s {listing(filled, 20)}. Choose one with `sheet` (--sheet)."
+            raise Undecided(question, [{"sheet": name} for name in filled])
+        numbered = {str(k): name for k, name in enumerate(names, start=1)}
+        found = [name for name in names if name == str(wanted)] or [numbered.get(str(wanted))]
+        found += [name for name in names if name.casefold().split() == str(wanted).casefold().split()]
+        if (chosen := next(filter(None, found), None)) is None:
+            question = f"{self.name} has no {what} {wanted!r}. Give one of {listing(names, 20)}, or its number from 1."
+            raise Undecided(question, [{"sheet": name} for name in names])
+        return chosen
+
+    def settle_header(self) -> None:
+        """For a format that names its columns."""
+        if self.hints.header is False:
+            raise InputError(f"{self.name} names its own columns, and the names are no data. Drop --no-header.")
+        self.hints = replace(self.hints, header=True)
+
+    def refuse_options_but(self, *heeded: str) -> None:
+        if idle := [
+            name for name in self.hints.given() if name in ("where", "codes", "aliases") and name not in heeded
+        ]:
+            raise InputError(f"{self.name} is {self.account.format}, to which `{idle[0]}` does not apply. Drop it.")
+
+    def unzipped(self) -> zipfile.ZipFile:
+        """A copy of the archive with nothing compressed, so that no parser can inflate more than was declared."""
+        if "zip" not in self.parsed:
+            packed, self.parsed["zip"] = zipfile.ZipFile(io.BytesIO(self.content)), io.BytesIO()
+            self.require_size(sum(entry.file_size for entry in packed.filelist))
+            with zipfile.ZipFile(self.parsed["zip"], "w") as plain:
+                for name, entry in packed.NameToInfo.items():
+                    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                        raise ValueError("it is compressed in an unusual way")
+                    plain.writestr(name, packed.open(entry).read(entry.file_size))
+        return zipfile.ZipFile(self.parsed["zip"])
 
     def _within_limit(self, file: Any) -> bytes:
         pieces, size = [], 0

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import chain, permutations
 
 import numpy as np
 from scipy import sparse
 
-from seriation.errors import InputError, counted, listing
+from seriation.errors import counted, listing
 from seriation.io.formats.grid import Grid
 from seriation.io.formats.numbers import UNKNOWN, is_number
-from seriation.io.layouts.lookalikes import note_lookalikes
+from seriation.io.formats.spellings import note_lookalikes
 from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records, key
 from seriation.io.layouts.row_labels import is_called_labels
 from seriation.io.matrix import Matrix
+from seriation.io.offers import Undecided
 
 ROLES = {"long": ("item", "feature", "count"), "edges": ("a", "b", "weight")}
 WIDEST = 40
@@ -63,10 +64,11 @@ def refuse_precedences(records: Records) -> None:
     if first.overlap(second) and (
         first.is_wordy or (first.is_whole and not records.profiles[0].is_wordy and len(records.columns) < 4)
     ):
-        raise InputError(
+        raise Undecided(
             f"{records.name} says which items come first ({listing(records.headings[k] for k in sorted(pair))}), not "
             "how alike they are. Give it with --constraints (in Python, read_constraints), beside a file of data. To "
-            "read it as links with no direction, pass --layout edges."
+            "read it as links with no direction, pass --layout edges.",
+            [{"layout": "edges"}],
         )
 
 
@@ -108,7 +110,7 @@ def _reading(
     profiles, width = records.profiles, len(records.columns)
     item, feature = profiles[first], profiles[second]
     amount = None if amount in (first, second) else amount
-    others = [k for k in range(width) if k not in (first, second, amount)]
+    others = [k for k in range(width) if k not in (first, second, amount, *chain(*records.parts.values()))]
     numeric = [k for k in others if profiles[k].is_numeric and not _numbers_rows(records, k)]
     is_unique = item.pairs_with(feature) == len(records)
     is_plain = is_told or hints == 2
@@ -123,7 +125,8 @@ def _reading(
     points -= 4 * (width > 3 and not item.repeats and not item.overlap(feature)) + 5 * (has_block and amount is None)
     points += 3 * (item.is_wordy and item.overlap(feature) >= 1 / 3)
     guess = ""
-    if amount is None and len(numeric) == 1:
+    # A column that is mostly blank describes some of the entries, and cannot be how much there is of each.
+    if amount is None and len(numeric) == 1 and profiles[numeric[0]].is_filled.mean() > 0.5:
         amount = numeric[0]
         if records.has_header and not is_told:
             guess = f"The column {records.headings[amount]!r} of {records.name} was read as the counts or weights."
@@ -131,7 +134,7 @@ def _reading(
             records.notes.add(f"The column {records.headings[amount]!r} was read as the counts or weights.")
     elif not is_told and feature.is_wordy and not item.overlap(feature):
         # What is the same in all of an item's rows describes the item, and is no amount.
-        amounts = [k for k in numeric if not item.determines(profiles[k])]
+        amounts = [k for k in numeric if not item.determines(profiles[k]) and profiles[k].is_filled.mean() > 0.5]
         if amounts and (is_unique if amount is None else records.keys[amount] == "weight"):
             amount = amounts[0] if amount is None else amount
             rest = listing(records.headings[k] for k in amounts if k != amount)
@@ -163,9 +166,10 @@ def has_header_over_pairs(grid: Grid) -> bool:
         return False
     if all(map(is_number, below[:50].ravel())):
         return True
-    raise InputError(
+    raise Undecided(
         f"Cannot tell whether {listing(first)} in line {grid.lines[0]} of {grid.source.name} are headings or "
-        "items. Say which with `header` (--header or --no-header)."
+        "items. Say which with `header` (--header or --no-header).",
+        [{"header": True}, {"header": False}],
     )
 
 

@@ -114,4 +114,5 @@ class Profile:
 
     def overlap(self, other: Profile) -> float:
         """The share of the shorter list of names that the other column has too."""
-        return len(self.names & other.names) / max(1, min(len(self.names), len(other.names)))
+        shared = sum(name.lower() not in UNKNOWN for name in self.names & other.names)
+        return shared / max(1, min(len(self.names), len(other.names)))

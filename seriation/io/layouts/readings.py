@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
-from seriation.errors import InputError, listing
 from seriation.io.hints import as_flags
 from seriation.io.layouts.records import Records
+from seriation.io.offers import Options, Undecided
 
 _CLEAR_LEAD = 1.0
+
+
+class Way(NamedTuple):
+    """Options to offer. Those of one ``shape`` differ only in a detail, such as which column holds the score."""
+
+    points: float
+    shape: Hashable
+    options: Options
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,27 +36,32 @@ class Reading:
     guess: str = ""
     is_doubtful: bool = False
 
-    def options(self, records: Records) -> dict[str, Any]:
+    def options(self, records: Records) -> Options:
         """The keywords of `read` that ask for it. Roles that begin with _ are found again from the others."""
         columns = {role: records.called(k) for role, k in self.roles.items() if not role.startswith("_")}
         given = {"layout": self.layout, "columns": columns, "features": records.spanned(self.block)}
         return {name: value for name, value in given.items() if value}
 
+    def way(self, records: Records) -> Way:
+        options = {name: value for name, value in self.options(records).items() if value != "rows"}
+        return Way(self.points, frozenset(list(self.roles.values())[:2]), options)
 
-def choose(
-    readings: Iterable[Reading], records: Records, agree: Callable[[Reading, Reading], bool] = lambda a, b: False
-) -> Reading:
+
+def likeliest_first(ways: Iterable[Way]) -> Iterator[Options]:
+    """Each further way of one shape counts for less, so that the first few differ in kind."""
+    seen: Counter[Hashable] = Counter()
+    spread = []
+    for way in sorted(ways, key=lambda way: -way.points):
+        spread.append((seen[way.shape] * _CLEAR_LEAD - way.points, way.options))
+        seen[way.shape] += 1
+    yield from (options for _, options in sorted(spread, key=lambda pair: pair[0]))
+
+
+def choose(readings: Iterable[Reading], records: Records, agree: Callable[[Reading, Reading], bool]) -> Reading:
     """The reading with the most points, unless one that does not `agree` with it comes close."""
     best, *rest = sorted(readings, key=lambda reading: -reading.points)
-    margin = 4 * _CLEAR_LEAD if best.is_doubtful else _CLEAR_LEAD
-    rivals = [other for other in rest if other.points > best.points - margin and not agree(best, other)]
-    if rivals or best.is_doubtful:
-        offered = [best, *rivals[:3], *(other for other in rest if other.layout == "wide")]
-        flags = dict.fromkeys(as_flags(reading.options(records)) for reading in offered)
-        raise InputError(
-            f"Cannot tell how to read {records.name}, whose columns are {listing(records.headings, 25)}. "
-            "Say which, with options such as these (in Python, keywords of `read`):\n  " + "\n  ".join(flags)
-        )
+    if best.is_doubtful or any(other.points > best.points - _CLEAR_LEAD and not agree(best, other) for other in rest):
+        raise Undecided(f"Cannot tell how to read {records.name}. Say which columns have which roles.")
     if best.guess:
         records.notes.warn(f"{best.guess} To confirm or change that: {as_flags(best.options(records))}")
     records.account.options.update(best.options(records))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -16,12 +17,15 @@ from seriation.core.notes import Notes
 from seriation.errors import InputError, counted, listing, require_choice
 from seriation.io.formats.grid import Grid
 from seriation.io.formats.numbers import BLANKS, cell_text, is_number, to_numbers
+from seriation.io.formats.spellings import one_spelling
 from seriation.io.hints import Account, Hints
 from seriation.io.layouts.profile import Profile
 from seriation.io.matrix import label_index
+from seriation.io.offers import Undecided
 
 _SAMPLE_BLOCKS, _SAMPLE_ROWS = 6, 500
 _TOTALS = re.compile(r"(grand|row|col|column)?(totals?|sums?)|summe|gesamt|totale|totaal|somme|suma|σ")
+_TEAMS = ("winner", "loser", "a", "b", "home", "away")
 
 
 def key(heading: Any) -> str:
@@ -42,7 +46,8 @@ def names_total(label: Any) -> bool:
 class Records:
     """Columns of cells. Those of a file are text, and those of a DataFrame are whatever it held.
 
-    A column counts as used once it has been taken through `cells`, as `numbers` and `encode` do.
+    A column counts as used once it has been taken through `cells`, as `numbers` and `encode` do. One that was joined
+    from others has their numbers in ``parts``.
     """
 
     name: str
@@ -57,6 +62,7 @@ class Records:
     account: Account = field(default_factory=Account)
     used: set[int] = field(default_factory=set)
     ignored: list[tuple[Hashable, Any]] = field(default_factory=list)
+    parts: dict[int, list[int]] = field(default_factory=dict)
 
     @classmethod
     def of_grid(cls, grid: Grid, *, header: bool = True) -> Records:
@@ -72,19 +78,8 @@ class Records:
             if not headings[-1] and len(grid.cells):
                 headings = _over_longer_rows(headings, grid)
         source.account.options["header"] = header
-        columns = list(grid.cells.T)
-        records = cls(
-            source.name,
-            headings,
-            columns,
-            grid.lines,
-            source.notes,
-            True,
-            hints,
-            grid.delimiter,
-            header,
-            source.account,
-        )
+        known = {"hints": hints, "delimiter": grid.delimiter, "has_header": header, "account": source.account}
+        records = cls(source.name, headings, list(grid.cells.T), grid.lines, source.notes, True, **known)  # type: ignore[arg-type]
         return records._where(hints.where)._with_aliases(hints.aliases)._without(hints.ignore)
 
     @classmethod
@@ -94,13 +89,9 @@ class Records:
             c.to_numpy() if c.dtype.kind in "biuf" and not c.hasnans else c.to_numpy(object, na_value=None)
             for c in columns
         ]
-        return cls(
-            "the DataFrame",
-            frame.columns.tolist(),
-            arrays,
-            frame.index.tolist() if frame.index.dtype == object else frame.index,
-            has_header=any(isinstance(heading, str) for heading in frame.columns),
-        )
+        lines = frame.index.tolist() if frame.index.dtype == object else frame.index
+        has_header = any(isinstance(heading, str) for heading in frame.columns)
+        return cls("the DataFrame", frame.columns.tolist(), arrays, lines, has_header=has_header)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -112,6 +103,11 @@ class Records:
     @cached_property
     def profiles(self) -> list[Profile]:
         return [Profile(cells) for cells in self.columns]
+
+    @cached_property
+    def found(self) -> dict[Hashable, Any]:
+        """What a layout has worked out about these columns, and will ask for again."""
+        return {}
 
     @cached_property
     def sample(self) -> Records:
@@ -175,15 +171,39 @@ class Records:
             raise InputError(f"There is no column {name!r} in {self.name}, which has {listing(self.headings, 25)}.")
         return next((k for k in found if k not in among), found[0])
 
-    def chosen(self, columns: Mapping[str, Any], roles: Collection[str]) -> dict[str, int]:
-        """The columns to which the user gave roles."""
-        found: dict[str, int] = {}
+    def chosen(self, columns: Mapping[str, Any], roles: Collection[str]) -> dict[str, list[int]]:
+        """The columns to which the user gave each role: one, or several, as a list or as "site+period"."""
+        found: dict[str, list[int]] = {}
         for role, name in columns.items():
             require_choice("column role", role, roles)
-            if (column := self.column(name, found.values())) in found.values():
+            taken, own = [k for others in found.values() for k in others], []
+            if isinstance(name, str) and name not in self.headings and re.search("[+:,]", name):
+                with suppress(InputError):
+                    own = self.span([part.strip() for part in name.split("+")])
+            found[role] = self.span(name) if isinstance(name, list) else own or [self.column(name, taken)]
+            if not found[role] or set(taken) & set(found[role]):
                 raise InputError(f"The column {name!r} of {self.name} was given two roles. Give each its own.")
-            found[role] = column
         return found
+
+    def with_joined(self, given: Mapping[str, list[int]]) -> tuple[Records, dict[str, int]]:
+        """With a further column for each role that has several. A team has one name, whoever is listed first."""
+        records, roles = self, {role: parts[0] for role, parts in given.items()}
+        for role, parts in ((role, parts) for role, parts in given.items() if len(parts) > 1):
+            if role not in (*_TEAMS, "item", "feature", "event"):
+                raise InputError(f"Only one column can be the {role}.")
+            own, roles[role] = [self.profiles[k] for k in parts], len(records.columns)
+            is_team = role in _TEAMS or (role == "item" and own[0].is_wordy and own[0].overlap(own[1]) > 0.3)
+            rows = (filter(None, row) for row in zip(*(profile.cells for profile in own), strict=True))
+            cells = np.array([" & ".join(sorted(row)) if is_team else " / ".join(row) for row in rows], dtype=object)
+            headings, profiles = [*records.headings, "+".join(str(self.headings[k]) for k in parts)], records.profiles
+            records = replace(
+                records,
+                headings=headings,
+                columns=[*records.columns, cells],
+                parts=records.parts | {roles[role]: parts},
+            )
+            vars(records)["profiles"] = [*profiles, Profile(cells)]
+        return records, roles
 
     def span(self, names: Any) -> list[int]:
         """The columns in a list or a range, such as "jar:cup", "3-7" or ["jar", "lamp:cup"]."""
@@ -201,6 +221,8 @@ class Records:
 
     def called(self, column: int) -> str:
         """What to call a column in an option."""
+        if column in self.parts:
+            return "+".join(name if "+" not in (name := self.called(k)) else str(k + 1) for k in self.parts[column])
         heading = str(self.headings[column])
         is_usable = self.matching(heading) == [column] and heading and not re.search(r"[,=:]|\.\.", heading)
         return heading if is_usable else str(column + 1)
@@ -227,12 +249,14 @@ class Records:
     def close(self, roles: Mapping[str, int], block: Sequence[int] = (), meaning: str = "") -> None:
         """Say what became of each column, and of the aliases."""
         role_of = {k: role.lstrip("_") for role, k in roles.items()} | dict.fromkeys(block, meaning)
+        role_of |= {part: role_of[k] for k, parts in self.parts.items() if k in role_of for part in parts}
         self.used.update(role_of)
         if not block:
             self.note_unused()
         parts = [
             (heading, role_of.get(k, "read" if k in self.used else "not used"), cells)
             for k, (heading, cells) in enumerate(zip(self.headings, self.columns, strict=True))
+            if k not in self.parts
         ]
         parts += [(heading, "ignored", cells) for heading, cells in self.ignored]
         if self.is_file:
@@ -308,9 +332,12 @@ class Records:
     def _where(self, wanted: Mapping[str, Any]) -> Records:
         keep = np.ones(len(self), dtype=bool)
         for name, values in wanted.items():
-            profile = self.profiles[self.column(name)]
+            is_negated = str(name).endswith("!") and name not in self.headings
+            profile = self.profiles[self.column(name[:-1] if is_negated else name)]
             texts = set(map(cell_text, values if isinstance(values, list | tuple | set | range) else [values]))
-            keep &= profile.each(lambda text, texts=texts: text in texts or text.removesuffix(".0") in texts) > 0
+            keep &= (
+                profile.each(lambda text, texts=texts: text in texts or text.removesuffix(".0") in texts) != is_negated
+            )
             if not keep.any():
                 raise InputError(
                     f"No row of {self.name} is left with {name} = {listing(sorted(texts))}. "
@@ -336,9 +363,10 @@ class Records:
         """The labels in these columns, in order of appearance, and each column as numbers into that list."""
         for column in columns:
             if (blank := self.is_blank(column)).any():
-                raise InputError(
+                raise Undecided(
                     f"Column {self.headings[column]!r} has no label in {self.place(int(blank.argmax()))}. "
-                    "Fill it in, remove the row, or choose other `columns` (--columns)."
+                    "Fill it in, remove the row, or choose other `columns` (--columns).",
+                    [{"where": {f"{self.called(column)}!": ""}}] if blank.mean() <= 0.5 else [],
                 )
         parts = [self.cells(column) for column in columns]
         cells = np.empty((len(self), len(parts)), parts[0].dtype if len({p.dtype for p in parts}) == 1 else object)
@@ -348,8 +376,11 @@ class Records:
             codes, labels = pd.factorize(cells.ravel())
         except TypeError:
             raise InputError(f"A label in {self.name} is not hashable. Use text or numbers.") from None
-        if numeric := {cell_text(old): cell_text(new) for old, new in self.hints.aliases.items() if is_number(old)}:
-            merged, labels = pd.factorize(np.array([numeric.get(label, label) for label in labels], dtype=object))
+        renamed: dict[Hashable, str] = {
+            cell_text(old): cell_text(new) for old, new in self.hints.aliases.items() if is_number(old)
+        }
+        if renamed := renamed | ({} if self.is_file or cells.dtype != object else one_spelling(labels, self.notes)):
+            merged, labels = pd.factorize(np.fromiter((renamed.get(name, name) for name in labels), object))
             codes = merged[codes]
         return labels.tolist(), list(codes.reshape(cells.shape).T.astype(np.int64, order="C"))
 
@@ -360,7 +391,7 @@ def _over_longer_rows(headings: list[str], grid: Grid) -> list[str]:
     if (last != "").all():
         is_shifted = headings[0] and (first.numbers_rows or (all(map(is_number, last[:200])) or "NA" in last[:200]))
         return ["", *headings[:-1]] if is_shifted else headings
-    if headings.count("") == 1 and grid.source.has_ragged_rows:
+    if headings.count("") == 1 and grid.source.account.has_ragged_rows:
         raise InputError(
             f"Line {grid.lines[(last != '').argmax()]} of {grid.source.name} has more cells than the header. "
             "Put quotes around any label that holds the delimiter, or name the column."

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -76,7 +78,9 @@ class Columns:
 
     def data_columns(self, label: int | None) -> list[int]:
         """The other columns, without remarks and further identifiers."""
-        others = [k for k in range(len(self.records.columns)) if k != label]
+        others = [
+            k for k in range(len(self.records.columns)) if k != label and k not in self.records.parts.get(label, ())
+        ]  # type: ignore[arg-type]
         if not self.has_header:
             return others
         can_tell = len(self.records) > 3 and len(others) != len(self.records)
@@ -89,10 +93,25 @@ class Columns:
         ]
         if len(others) - len(extra) < min(3, len(extra)):
             return others  # Too many to be remarks: the error for a cell that is no number will name one.
-        if extra:
-            names = listing_at([str(heading) or "(no heading)" for heading in self.records.headings], extra)
-            self.records.notes.warn(f"These columns hold words or identifiers, and were left out: {names}.")
-        return [k for k in others if k not in extra]
+        beyond = self._cut_off([k for k in others if k not in extra], [k for k in extra if self._is_wordy(k)])
+        headings = [str(heading) or "(no heading)" for heading in self.records.headings]
+        for columns, why in ((extra, "hold words or identifiers"), (beyond, "are parted from the counts by words")):
+            if columns:
+                self.records.notes.warn(f"These columns {why}, and were left out: {listing_at(headings, columns)}.")
+        return [k for k in others if k not in extra and k not in beyond]
+
+    def _cut_off(self, data: list[int], wordy: list[int]) -> list[int]:
+        """Counts stand together. A few numbers among the words beside them, and seldom absent, describe the items."""
+        runs = [list(run) for _, run in groupby(data, key=lambda k: bisect(wordy, k))]
+        if len(runs) < 2:
+            return []
+
+        def absent(run: list[int]) -> float:
+            return float(np.mean([np.nan_to_num(self.records.profiles[k].values) == 0 for k in run[:50]]))
+
+        block = max(runs, key=len)
+        is_block = len(block) > 2 and (usual := absent(block)) >= 0.1
+        return [k for run in runs if is_block and 3 * len(run) <= len(block) and absent(run) < usual / 4 for k in run]
 
     def _first_names_rows(self) -> bool:
         records, column = self.records, self.text(0)

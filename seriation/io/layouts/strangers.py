@@ -26,14 +26,17 @@ def strangers(values: Floats, headings: Sequence[Hashable]) -> tuple[list[int], 
     columns = np.flatnonzero(~np.array(is_total))
     if len(values) < 3 or len(columns) < 4:
         return [], []
-    values = values[np.linspace(0, len(values) - 1, min(len(values), 2_000)).astype(int)][:, columns]
-    values = np.where(np.isfinite(values), values, np.nan)
+    some = values[np.linspace(0, len(values) - 1, min(len(values), 2_000)).astype(int)]
+    values = np.where(np.isfinite(some), some, np.nan)[:, columns]
     is_hinted, is_derived = _hinted([headings[k] for k in columns.tolist()]), _derived(values)
     derived = columns[is_derived].tolist()
     columns, values, is_hinted = columns[~is_derived], values[:, ~is_derived], is_hinted[~is_derived]
     with np.errstate(all="ignore"):
         outside = _outside_closed_shares(values)
         sure, unsure = (outside, outside & False) if outside is not None else _outside_counts(values, is_hinted)
+    # Beside shares, a total is the size of the sample, unless it is their sum.
+    for k in np.flatnonzero(is_total) if outside is not None else ():
+        derived += [int(k)] * (not np.allclose(some[:, k], np.nansum(values[:, ~outside], axis=1), rtol=0.02))
     return sorted(derived + columns[sure].tolist()), columns[unsure & ~sure].tolist()
 
 
@@ -143,9 +146,8 @@ def _outside_counts(values: Floats, is_hinted: Any) -> tuple[Any, Any]:
         is_odd = column.min() >= 10 and np.std(column) < 0.2 * column.mean()
         is_odd |= len(column) > 5 and ((steps > 0).all() or (steps < 0).all() or not (column % 5).any())
         is_odd |= len(column) > 9 and column[0] == 1 and bool(np.isin(steps, (0, 1)).all())  # Numbered groups.
-        is_odd |= any(
-            np.array_equal(column[n:], column[:-n]) for n in range(2, min(25, len(column) // 3))
-        )  # Replicates.
+        periods = range(2, min(25, len(column) // 3))
+        is_odd |= any(np.array_equal(column[n:], column[:-n]) for n in periods)  # Replicates.
         is_odd |= is_incidence and column.max() > 1
         sure[k] = is_impossible or (is_hinted[k] and (at_edge[k] or is_odd))
         sure[k] |= is_odd and at_edge[k] and not is_common

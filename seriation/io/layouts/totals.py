@@ -2,15 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from seriation.core.notes import Notes
-from seriation.errors import InputError, listing_at
+from seriation.errors import listing_at
 from seriation.io.layouts.records import key, names_total
 from seriation.io.matrix import Matrix
+from seriation.io.offers import Undecided
+
+_MOST_OUTSIDE = 24
+
+
+def summed_columns(values: Any, headings: Sequence[Hashable]) -> tuple[int, list[int]] | None:
+    """A column that is called a total, and the run of most of the others that it adds up."""
+    for total in (k for k, heading in enumerate(headings) if names_total(heading) and len(values) > 2):
+        others, known = np.delete(np.arange(len(headings)), total), np.nan_to_num(values[:500], posinf=0, neginf=0)
+        sums, stated = np.cumsum(np.column_stack([0 * known[:, 0], known[:, others]]), axis=1), known[:, total]
+        edge = range(min(_MOST_OUTSIDE, len(others) // 2) + 1)
+        for left, right in sorted(((a, b) for a in edge for b in edge if a + b in edge), key=sum):
+            if stated.any() and np.allclose(
+                sums[:, -1 - right] - sums[:, left], stated, 0.01 * (stated % 1).any(), 1e-6
+            ):
+                return total, others[left : len(others) - right].tolist()
+    return None
 
 
 def without_totals(matrix: Matrix) -> Matrix:
@@ -54,9 +72,10 @@ def _total_row(matrix: Matrix, axis: str, notes: Notes) -> int | None:
             notes.append(f"The {axis} {labels[row]!r} holds the sums of the others, and was dropped.")
             return row
         if names_total(labels[row]) and row in (0, len(labels) - 1):
-            raise InputError(
+            raise Undecided(
                 f"The {axis} {labels[row]!r} of {matrix.source} looks like totals, but the sums disagree at "
-                f"{listing_at(matrix.column_labels, np.flatnonzero(differs))}. Correct, remove or rename it."
+                f"{listing_at(matrix.column_labels, np.flatnonzero(differs))}. Correct, remove or rename it.",
+                [{"where": {f"{matrix.corner or 1}!": labels[row]}} if axis == "row" else {"ignore": [labels[row]]}],
             )
         if named and len(labels) > 4 and (2 * stated >= np.nansum(values, axis=0))[given].all():
             notes.warn(f"The {axis} {labels[row]!r} was used as data, but may hold totals. If so, leave it out.")

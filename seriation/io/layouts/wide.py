@@ -11,18 +11,19 @@ import pandas as pd
 
 from constraints.rules import Floats
 from seriation.core.notes import Notes
-from seriation.errors import InputError, counted, listing_at
+from seriation.errors import InputError, counted, listing, listing_at
 from seriation.io.formats.grid import Grid
 from seriation.io.formats.numbers import TICKS, UNKNOWN, is_number, is_text, to_numbers
+from seriation.io.formats.spellings import note_lookalikes
 from seriation.io.hints import as_flags
 from seriation.io.layouts.duplicates import without_duplicates
-from seriation.io.layouts.lookalikes import note_lookalikes
 from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records, names_total
 from seriation.io.layouts.row_labels import Columns, is_called_labels
 from seriation.io.layouts.strangers import stranger_rows, strangers
-from seriation.io.layouts.totals import without_totals
+from seriation.io.layouts.totals import summed_columns, without_totals
 from seriation.io.matrix import Matrix, label_index, numeric, writes_no_zeros
+from seriation.io.offers import Undecided
 
 
 def wide_records(grid: Grid) -> Records:
@@ -44,25 +45,28 @@ def wide_reading(records: Records) -> Reading:
     return Reading(max(naming) + min(numeric - 1, 7) - remarks if numeric else -np.inf, "wide")
 
 
-def wide_matrix(records: Records, *, may_hold_strangers: bool = True) -> Matrix:
+def wide_matrix(records: Records, label: int | None = None, *, may_hold_strangers: bool = True) -> Matrix:
     hints, header = records.hints, records.has_header
     if not len(records):
         raise InputError(f"{records.name} has a header but no rows. Give a file that holds the data.")
     columns = Columns(records)
     told = None if hints.features is None else records.span(hints.features)
-    label = records.chosen(hints.columns, ["item"]).get("item", 0 if hints.row_labels else None)
+    label = 0 if label is None and hints.row_labels else label
     if label is None and hints.row_labels is None and hints.layout != "bare":
         label = columns.label_column() if told is None or 0 not in told else _label_beside(records, told)
     if told is not None:
         data = [k for k in told if k != label]
     else:
         data = columns.data_columns(label) if hints.row_labels is not False else list(range(len(records.columns)))
-        data = sorted(set(data) - set(map(records.column, hints.where)))
+        data = sorted(
+            set(data) - {records.column(name) for name in hints.where if not str(name).endswith("!")} - {label}
+        )
     if not data:
         raise InputError(f"{records.name} has no column of numbers. Check its `delimiter` (--delimiter).")
     if header and "" in (headings := [records.headings[k] for k in data]):
         column = data[headings.index("")] + 1
-        raise InputError(f"Column {column} of {records.name} has no heading. Give it one, or pass --ignore {column}.")
+        question = f"Column {column} of {records.name} has no heading. Give it one, or leave it out."
+        raise Undecided(question, [{"ignore": [str(k + 1) for k in data if records.headings[k] == ""]}])
     rows = None if label is None else records.labels(label)
     values, has_blanks = _numbers(records, data, rows)
     if may_hold_strangers and header and told is None and hints.row_labels is not False and not hints.transpose:
@@ -71,6 +75,8 @@ def wide_matrix(records: Records, *, may_hold_strangers: bool = True) -> Matrix:
         if is_label:
             label, rows = 0, records.labels(0)
         values, data = values[:, kept], [data[k] for k in kept]
+    elif told is not None:
+        _check_total(records, data)
     if may_hold_strangers and rows and (odd := stranger_rows(values, rows)):
         records.notes.warn(
             f"These rows were used as data, but may be dates or places: {listing_at(rows, odd)}. If so, remove them."
@@ -102,6 +108,22 @@ def wide_matrix(records: Records, *, may_hold_strangers: bool = True) -> Matrix:
     return without_totals(matrix)
 
 
+def _check_total(records: Records, data: list[int]) -> None:
+    """Whether a column of totals adds up other columns than those that the user chose."""
+    if not any(map(names_total, records.headings)):
+        return
+    numeric = [k for k, profile in enumerate(records.profiles) if profile.is_numeric]
+    values = np.array([records.profiles[k].values for k in numeric]).T
+    if found := summed_columns(values, [records.headings[k] for k in numeric]):
+        total, run = numeric[found[0]], [numeric[k] for k in found[1]]
+        if any(records.profiles[k].numbers.any() for k in {*data, total} ^ {*run, total}):
+            records.account.is_contradicted = True
+            records.notes.warn(
+                f"The column {records.headings[total]!r} of {records.name} adds up {listing(records.spanned(run))}, "
+                "which are not the `features` that were given."
+            )
+
+
 def _label_beside(records: Records, features: list[int]) -> int | None:
     others = (k for k in range(len(records.columns)) if k not in features)
     return next((k for k in others if records.profiles[k].distinctness == 1), None)
@@ -114,6 +136,10 @@ def _in_block(
     is_square = len(headings) == len(values) and (rows is None or set(map(str, rows)) == set(map(str, headings)))
     items = values[:-1] if rows and names_total(rows[-1]) else values
     sure, unsure = ([], []) if is_square else strangers(items, headings)
+    why = "do not behave like the counts or shares beside them"
+    if not is_square and (found := summed_columns(items, headings)):
+        sure, unsure = [k for k in range(len(headings)) if k != found[0] and k not in found[1]], []
+        why = f"are no part of the {headings[found[0]]!r}"
     kept = [k for k in range(len(headings)) if k not in sure]
     is_label = first_may_name and 0 in sure
     if records.is_file:
@@ -124,10 +150,7 @@ def _in_block(
     if is_label:
         records.notes.warn(f"The first column, {headings[0]!r}, holds numbers and was read as labels. {remedy}")
     if left_out := sure[is_label:]:
-        records.notes.warn(
-            "These columns do not behave like the counts or shares beside them, and were left out: "
-            f"{listing_at(headings, left_out)}. {remedy}"
-        )
+        records.notes.warn(f"These columns {why}, and were left out: {listing_at(headings, left_out)}. {remedy}")
     if unsure:
         records.notes.warn(
             f"These columns were used as features, but may be dates or places: {listing_at(headings, unsure)}. {remedy}"
@@ -144,12 +167,6 @@ def _numbers(records: Records, data: list[int], rows: Any) -> tuple[Floats, bool
         return f"column {records.headings[data[column]]!r}, {records.place(row)}{name}"
 
     block = np.column_stack([records.columns[k] for k in data])
-    remedy = "Correct it, or leave its column out."
-    if records.is_file:
-        remedy = (
-            "If it is a symbol, give its value with `codes`, as in --codes '+=0.5,r=0.1,.=0'. "
-            "Otherwise correct it, or leave its column out with `ignore` (--ignore)."
-        )
     # Ticks down the diagonal, and only there, cross out an item against itself.
     is_crossed_out = block.dtype == object and len(data) > 2 and TICKS.issuperset(map(str, block.diagonal()))
     is_crossed_out = is_crossed_out and sum(str(cell) in TICKS for cell in block.ravel()) == len(block)
@@ -157,9 +174,11 @@ def _numbers(records: Records, data: list[int], rows: Any) -> tuple[Floats, bool
     unknown = UNKNOWN | {symbol for symbol, meaning in records.codes.items() if meaning.lower() in UNKNOWN}
     spelled |= dict.fromkeys(unknown - (records.codes.keys() & UNKNOWN), "")
     options = {"decimal": records.hints.decimal, "delimiter": records.delimiter}
-    values = to_numbers(block, place, spelled=spelled, remedy=remedy, **options)
+    values = to_numbers(block, place, spelled=spelled, **options)
     is_unknown = np.isnan(values)
-    is_unknown[is_unknown] = [str(cell).lower() in unknown for cell in block[is_unknown].tolist()]
+    # As in a DataFrame, a stored null is not known, unless that is how the zeros of counts were stored.
+    if not records.account.has_nulls or writes_no_zeros(values):
+        is_unknown[is_unknown] = [str(cell).lower() in unknown for cell in block[is_unknown].tolist()]
     if len(negative := np.unique(values[values < 0])) == 1 and negative[0] in (-9, -99, -999, -9999):
         records.notes.warn(
             f"The only negative number in {records.name} is {negative[0]:g}, and was used as it is. If it means "
@@ -191,9 +210,10 @@ def _has_header(grid: Grid) -> bool:
         return True
     if len(cells) == len(first) or not all(cell.isdecimal() for cell in first):
         return False
-    raise InputError(
+    raise Undecided(
         f"Cannot tell whether line {grid.lines[0]} of {grid.source.name} holds headings or data, since it is "
-        "numbers. Say which with `header` (--header or --no-header)."
+        "numbers. Say which with `header` (--header or --no-header).",
+        [{"header": True}, {"header": False}],
     )
 
 
@@ -226,11 +246,8 @@ def wide_from_frame(frame: pd.DataFrame) -> Matrix:
     # pandas reads a blank as NaN. In counts that have no zeros, that is how the zeros were written.
     has_blanks = known.get("has_blanks", not is_sparse and writes_no_zeros(values))
     corner = frame.index.name if isinstance(frame.index.name, str) else None
-    return without_totals(
-        Matrix(
-            values, rows, columns, known.get("kind"), "the DataFrame", has_blanks, corner, notes=notes, others=others
-        )
-    )
+    matrix = Matrix(values, rows, columns, known.get("kind"), "the DataFrame", has_blanks, corner, "", notes, others)
+    return without_totals(matrix)
 
 
 def fingerprint(frame: pd.DataFrame) -> str:

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import io
-import zipfile
-
-from seriation.errors import InputError, listing
+from seriation.errors import InputError
 from seriation.io.formats.source import Source
 from seriation.io.formats.workbooks import ods, xls, xlsx
-from seriation.io.formats.workbooks.sheets import Rows, Sheets
+from seriation.io.formats.workbooks.sheets import Rows
 
 _READERS = {"xlsx": xlsx.sheets_of, "xls": xls.sheets_of, "ods": ods.sheets_of}
 
@@ -28,27 +25,13 @@ def workbook_rows(source: Source) -> Rows | None:
         return None
     source.account.format = f"an .{kind} workbook"
     try:
-        if source.is_zip:
-            source.require_size(sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(source.content)).filelist))
-        return _chosen_rows(_READERS[kind](source), source)
+        if "sheets" not in source.parsed:
+            source.parsed["sheets"] = _READERS[kind](source)
+        sheets = source.parsed["sheets"]
+        return sheets[source.sheet_among(sheets, "sheet", lambda name: sheets[name].is_filled())].rows()
     except InputError:
         raise
     except Exception as error:  # These parsers let every error of zip, XML and binary parsing through.
         raise InputError(
             f"{source.name} is a damaged or encrypted .{kind} workbook ({error}). Save it again, or as CSV."
         ) from None
-
-
-def _chosen_rows(sheets: Sheets, source: Source) -> Rows:
-    wanted = source.hints.sheet
-    if wanted is None:
-        filled = [title for title, sheet in sheets.items() if len(sheets) == 1 or sheet.is_filled()]
-        if len(filled) > 1:
-            raise InputError(f"{source.name} has the sheets {listing(filled, 20)}. Choose one with `sheet` (--sheet).")
-        return sheets[filled[0]].rows() if filled else []
-    by_number = {str(k): sheet for k, sheet in enumerate(sheets.values(), start=1)}
-    if (sheet := (by_number | sheets).get(str(wanted))) is None:
-        raise InputError(
-            f"{source.name} has no sheet {wanted!r}. Give one of {listing(sheets, 20)}, or its number from 1."
-        )
-    return sheet.rows()

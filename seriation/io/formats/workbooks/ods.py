@@ -5,9 +5,7 @@ A few bytes may repeat a cell a million times each way, so the repeats are count
 
 from __future__ import annotations
 
-import io
 import re
-import zipfile
 from functools import partial
 from xml.etree.ElementTree import Element, fromstring
 
@@ -20,7 +18,7 @@ _TABLE, _OFFICE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" f
 
 
 def sheets_of(source: Source) -> Sheets:
-    content = fromstring(zipfile.ZipFile(io.BytesIO(source.content)).read("content.xml"))
+    content = fromstring(source.unzipped().read("content.xml"))
     return {
         table.get(f"{_TABLE}name", ""): Sheet(partial(_is_filled, table), partial(_rows, table, source))
         for table in content.iter(f"{_TABLE}table")
@@ -62,9 +60,9 @@ def _rows(table: Element, source: Source) -> Rows:
 
 
 def _text(cell: Element) -> str:
-    shown = " ".join(map(_words, cell.findall(f"{_TEXT}p")))
-    if (value := cell.get(f"{_OFFICE}value")) is not None and not re.fullmatch(r"0\d+|#.*", shown):
-        return cell_text(float(value))
+    shown = " ".join(map(_words, cell.findall(f"{_TEXT}p"))).strip()
+    if (value := cell.get(f"{_OFFICE}value")) is not None and not shown.startswith("#"):
+        return cell_text(float(value), "0" * len(shown) if re.fullmatch(r"0\d+", shown) else None)
     stored = cell.get(f"{_OFFICE}date-value") or cell.get(f"{_OFFICE}boolean-value")
     return stored.removesuffix("T00:00:00") if stored else shown
 
@@ -72,4 +70,6 @@ def _text(cell: Element) -> str:
 def _words(element: Element) -> str:
     if element.tag == f"{_TEXT}s":
         return " " * min(int(element.get(f"{_TEXT}c", 1)), 100)
+    if element.tag in (f"{_TEXT}tab", f"{_TEXT}line-break"):
+        return "\t" if element.tag.endswith("tab") else "\n"
     return (element.text or "") + "".join(_words(child) + (child.tail or "") for child in element)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import re
-import zipfile
 from functools import partial
 from typing import Any
 
@@ -16,13 +15,14 @@ from seriation.io.formats.workbooks.sheets import Rows, Sheet, Sheets, require_e
 
 # A computed formula has a value, or else is marked as giving text, which may be empty.
 _FORMULA = re.compile(rb"<(?:\w+:)?c\s([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)\s*(<(?:\w+:)?v>[^<])?")
+_FILLED = re.compile(rb'<(?:\w+:)?c\b(?:[^<>]*?\br="([A-Z]+))?[^<>]*+(?<!/)>(?!\s*</)')
 
 
 def sheets_of(source: Source) -> Sheets:
     import openpyxl
 
     with silenced():
-        book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
+        book = openpyxl.load_workbook(io.BytesIO(source.unzipped().fp.getvalue()), read_only=True, data_only=True)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # A declared size may be far too large, or too small.
     return {s.title: Sheet(partial(_is_filled, s, source), partial(_rows, s, source)) for s in book.worksheets}
@@ -30,7 +30,7 @@ def sheets_of(source: Source) -> Sheets:
 
 def _markup(sheet: Any, source: Source) -> bytes:
     """The sheet's XML, for what openpyxl does not tell when it reads row by row."""
-    return zipfile.ZipFile(io.BytesIO(source.content)).read(sheet._worksheet_path)
+    return source.unzipped().read(sheet._worksheet_path)
 
 
 def _is_filled(sheet: Any, source: Source) -> bool:
@@ -38,7 +38,7 @@ def _is_filled(sheet: Any, source: Source) -> bool:
 
 
 def _rows(sheet: Any, source: Source) -> Rows:
-    from openpyxl.utils import range_boundaries
+    from openpyxl.utils import column_index_from_string, range_boundaries
 
     markup = _markup(sheet, source)
     require_extent(max(map(int, re.findall(rb"<(?:\w+:)?row\s[^>]*?\br=\"(\d{7,})\"", markup)), default=0), 0)
@@ -50,10 +50,16 @@ def _rows(sheet: Any, source: Source) -> Rows:
                 "Open the workbook in a spreadsheet program and save it."
             )
     rows: Rows = []
-    cells = 0
+    cells = characters = 0
+    # A row is padded as far as its last cell, which may only have a style. So we ask for no more than is filled.
+    filled = set(_FILLED.findall(markup))
+    width = max(column_index_from_string(name.decode()) for name in filled) if filled and b"" not in filled else None
     with silenced():
-        for row in sheet.iter_rows():
+        for row in sheet.iter_rows(max_col=width):
             require_extent(len(rows), cells := cells + len(row))
+            source.require_size(
+                characters := characters + sum(len(c.value) for c in row if c.data_type == "s" and c.value)
+            )
             rows.append([cell_text(cell.value, cell.number_format) for cell in row])
     merged = (range_boundaries(name.decode()) for name in re.findall(rb'mergeCell ref="([\w:]+)"', markup))
     return with_merged_cells(rows, ((top - 1, bottom, left - 1, right) for left, top, right, bottom in merged))
