@@ -39,10 +39,10 @@ def _outcome_of(matrix: Matrix) -> Outcome:
     (height, width), values = matrix.values.shape, matrix.values
     if height < 2:
         raise InputError("There is nothing to order.")
-    sums = np.nan_to_num(values.data if sparse.issparse(values) else values)
+    sums = np.nan_to_num(values.data if sparse.issparse(values) else values).clip(-1e200, 1e200)
     what = "linked" if matrix.kind in ("graph", "distances") else f"by {counted(width, 'feature')}"
     summary = f"{counted(height, 'item')} {what}, sum {sums.sum():,.10g}, such as {matrix.row_labels[0]}"
-    identity = frozenset(matrix.row_labels), width, round(sums.sum(), 6)
+    identity = frozenset(matrix.row_labels), width, f"{sums.sum():.9g}"
     return Outcome(summary, identity, np.count_nonzero(sums), bool(matrix.account and matrix.account.is_contradicted))
 
 
@@ -59,12 +59,12 @@ def _matrix_from_grid(grid: Grid) -> Matrix:
     records = (None if is_wide else _narrow_records(grid, is_long)) or wide_records(grid)
     roles = ["item"] if is_wide else [role for roles in long.ROLES.values() for role in roles]
     records, told = records.with_joined(records.chosen(hints.columns, roles))
+    if len(records) and not is_long and not is_wide:
+        long.refuse_precedences(records)
     readings: list[Reading] = []
     try:
         if is_wide or not len(records):
             return wide_matrix(records, told.get("item"))
-        if not is_long:
-            long.refuse_precedences(records)
         if not (readings := _readings(records, told, is_long)):
             raise InputError(f"{records.name} needs rows with two labels each. Check its layout and delimiter.")
         reading = choose(readings, records, partial(_are_alike, records))

@@ -13,6 +13,7 @@ from seriation.core import limits
 from seriation.core.notes import Notes
 from seriation.errors import InputError, counted
 from seriation.io.matrix import Matrix, writes_no_zeros
+from seriation.model.measures.content import levelled
 
 _NEIGHBOURS = 5
 _ROWS_AT_ONCE = 256
@@ -37,7 +38,7 @@ def with_cells_estimated(matrix: Matrix, notes: Notes) -> Matrix:
     filled = _from_neighbours(values, compared)
     are_whole = not (values[~unknown] % 1).any()
     notes.add(f"{counted(unknown.sum(), 'unknown cell')} estimated from the rows most like their own.")
-    return replace(matrix, values=np.round(filled) if are_whole else filled, has_blanks=False)
+    return replace(matrix, values=np.round(np.round(filled, 9)) if are_whole else filled, has_blanks=False)
 
 
 def with_pairs_estimated(matrix: Matrix, kind: str, notes: Notes) -> Matrix:
@@ -86,17 +87,24 @@ def _require_something(matrix: Matrix, unknown: Floats) -> None:
 
 
 def _from_neighbours(values: Floats, compared: Floats) -> Floats:
-    """Rows are compared by their mean squared difference over the columns that both know."""
+    """Rows are compared by their mean squared difference over the columns that both know.
+
+    Those that tie for the last place among the nearest share it.
+    """
     known = ~np.isnan(values)
     weight, x, filled = known.astype(float), np.nan_to_num(compared), values.copy()
     lacking, squares = np.flatnonzero(~known.all(axis=1)), x * x
     for rows in np.array_split(lacking, len(lacking) // _ROWS_AT_ONCE + 1):
         shared = weight[rows] @ weight.T
         apart = squares[rows] @ weight.T + weight[rows] @ squares.T - 2 * x[rows] @ x.T
-        apart = np.where(shared > 0, apart / np.maximum(shared, 1), np.finfo(float).max)
+        apart = np.where(shared > 0, levelled(apart / np.maximum(shared, 1), squares.max()), np.finfo(float).max)
         for column in np.flatnonzero(~known[rows].all(axis=0)):
             asking, donors = np.flatnonzero(~known[rows, column]), np.flatnonzero(known[:, column])
             size = min(_NEIGHBOURS, -(-len(donors) // 4))
-            nearest = np.argpartition(apart[np.ix_(asking, donors)], size - 1, axis=1)[:, :size]
-            filled[rows[asking], column] = values[donors[nearest], column].mean(axis=1)
+            own = apart[np.ix_(asking, donors)]
+            last = np.partition(own, size - 1, axis=1)[:, [size - 1]]
+            is_nearer, is_tied = own < last, own == last
+            share = (size - is_nearer.sum(axis=1)) / is_tied.sum(axis=1)
+            given = values[donors, column]
+            filled[rows[asking], column] = (is_nearer @ given + share * (is_tied @ given)) / size
     return filled

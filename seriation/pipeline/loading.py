@@ -9,10 +9,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from constraints.rules import order_of
 from seriation.core.run import Run
 from seriation.io.coercion import as_matrix
+from seriation.model.kernels import Implicit
+from seriation.model.problem import Problem
 from seriation.results.chronology import DATES
 from seriation.results.loading import StoredResult, label_of
 from seriation.results.ordering import Ordering
@@ -20,6 +23,21 @@ from seriation.results.ordering_presentation import OrderingKept
 from seriation.routes.options import Options
 from seriation.routes.task import Task
 from seriation.shapes.tree import Tree
+
+_ROUGHLY = 0.25
+
+
+def _went_by_rows(content: dict[str, Any], matrix: Any, problem: Problem) -> bool:
+    """In 0.1.0, estimates and landmarks depended on the order of the rows, and so did the 2-SUM that was stored."""
+    values = matrix.values
+    has_gaps = (
+        np.isnan(values).any()
+        if not sparse.issparse(values)
+        else problem.kind == "distance" or np.isnan(values.data).any()
+    )
+    has_landmarks = problem.measure == "neighbours" and isinstance(problem.given, Implicit)
+    is_estimated = content["options"].get("missing") == "estimate" and has_gaps
+    return content.get("library_version") == "0.1.0" and (is_estimated or has_landmarks)
 
 
 def load(path: str | os.PathLike[str], data: Any = None) -> Ordering:
@@ -49,7 +67,8 @@ def load(path: str | os.PathLike[str], data: Any = None) -> Ordering:
                 numbers = stored.numbers("column_order", problem.data.column_labels)
                 columns = [problem.data.column_labels[j] for j in numbers]
             own, constant = problem.two_sum(position.to_numpy()), problem.in_given_units(0.0)
-            if not math.isclose(own, two_sum, rel_tol=1e-9, abs_tol=1e-12 * abs(constant)):
+            tolerance = _ROUGHLY if _went_by_rows(content, matrix, problem) else 1e-9
+            if not math.isclose(own, two_sum, rel_tol=tolerance, abs_tol=1e-12 * abs(constant)):
                 raise stored.mismatch(f"its order has a 2-SUM of {own:,.10g} on them, and not {two_sum:,.10g}")
         linkage = np.array(content["linkage"], dtype=float).reshape(-1, 4) if "linkage" in content else None
         if linkage is not None:

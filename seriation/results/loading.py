@@ -24,7 +24,14 @@ _KINDS = {"two_sum": ("an ordering", "seriation"), "upsets": ("a ranking", "rank
 
 
 def label_of(stored: Any) -> Hashable:
-    """JSON holds a tuple as a list."""
+    """JSON holds a tuple as a list, and a float32 with digits that its constraints do not have."""
+    if (
+        isinstance(stored, float)
+        and len(repr(stored)) > 12
+        and abs(stored) < 1e38
+        and float(np.float32(stored)) == stored
+    ):
+        return np.float32(stored)
     return tuple(map(label_of, stored)) if isinstance(stored, list) else stored
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from constraints.rules import Ints, Rules
 from seriation.core import limits
 from seriation.core.run import Run
@@ -12,6 +14,7 @@ from seriation.io.coercion import gather_constraints
 from seriation.io.matrix import Matrix
 from seriation.methods import METHODS
 from seriation.methods.base import Solution
+from seriation.model.measures.content import items_by_content, levelled
 from seriation.model.problem import Distances, Problem
 from seriation.model.weaknesses import note_weaknesses
 from seriation.rounding import Rounder, two_sum_rounder
@@ -40,6 +43,11 @@ class Task:
         limits.require_at_most(
             matrix.values.shape[0], method.most_items, f"The {options.method} method", method.beyond_that
         )
+        if options.loss == "robust" and matrix.values.shape[0] != matrix.values.shape[1]:
+            instead = "Give a sparse similarity instead of the table."
+            limits.require_at_most(
+                matrix.values.shape[0], limits.DENSE_ITEMS, "The robust loss on a tall table", instead
+            )
         problem = Problem.of(matrix, run.notes, kind, options.measure, options.missing)
         note_weaknesses(problem, run.notes)
         if options.loss == "auto" and options.method != "auto":
@@ -76,7 +84,11 @@ def _tree(problem: Problem, options: Options, distances: Distances) -> Tree | No
         from scipy.cluster.hierarchy import linkage
         from scipy.spatial.distance import squareform
 
-        given = linkage(squareform(distances.matrix, checks=False), given) if problem.n > 1 else []
+        # SciPy breaks ties by the numbers of the items, so it gets them in an order that the rows do not set.
+        order, n = items_by_content(distances.matrix, problem.labels), problem.n
+        condensed = levelled(squareform(distances.matrix[np.ix_(order, order)], checks=False))
+        given = linkage(condensed, given) if n > 1 else np.zeros((0, 4))
+        given[:, :2] = np.r_[order, n : 2 * n][given[:, :2].astype(int)]
     return Tree.checked(given, problem.n)
 
 

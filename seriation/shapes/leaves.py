@@ -11,6 +11,7 @@ from constraints.rules import Floats, Ints, Rules, positions_of
 from seriation.core.run import Run
 from seriation.model.losses.base import Loss, Reweighted
 from seriation.model.losses.path import Path
+from seriation.model.measures.content import levelled
 from seriation.model.similarity import Similarity, spread, two_sum_unit
 from seriation.rounding import Candidate, Rounder, best_of
 from seriation.shapes.flipping import cheapest_flips, contradiction
@@ -75,7 +76,7 @@ def optimal_leaves(tree: Tree, distance: Floats, fixed: Floats, run: Run) -> Int
     """The shortest path among the orders that have the `fixed` flips. Where that is −1, either will do."""
     from seriation.refine.leaves import NEVER, far_ends, join
 
-    n, distance = tree.n, distance[np.ix_(tree.leaves, tree.leaves)]
+    n, distance = tree.n, levelled(distance[np.ix_(tree.leaves, tree.leaves)])
     place = positions_of(tree.leaves) - 1
     parts = np.r_[np.column_stack([place, place, place + 1]), np.column_stack([tree.start, tree.middle, tree.stop])]
     length, is_free = np.full((n, n), NEVER), bool((fixed < 0).all())

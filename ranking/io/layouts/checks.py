@@ -41,7 +41,9 @@ def objection(records: Records, sample: Records, reading: Reading, rivals: list[
     roles = reading.roles
     if (sides := sides_in(roles)) is None:
         return _against_contests(sample, roles) if "event" in roles else None
-    for other in (r.roles for r in rivals if "place" in r.roles and not r.guess and r.roles["item"] not in sides):
+    for other in (
+        r.roles for r in rivals if r.roles.keys() >= {"event", "place"} and not r.guess and r.roles["item"] not in sides
+    ):
         if all(sample.profiles[other["event"]].determines(sample.profiles[side]) for side in sides):
             named = listing_at(records.headings, (other[role] for role in ("event", "item", "place")))
             return Objection(
@@ -75,7 +77,7 @@ def _against_matches(records: Records, sample: Records, roles: dict[str, int], s
                 f"{records.place(int(differs.argmax()))}, and were not used."
             )
             # A result that is the same in every row of a game, while another varies, is that of a series.
-            return Objection(text, differs.mean() > 0.1, 4 * (repeated is not None and differs.mean() > 0.05))
+            return Objection(text, bool(differs.mean() > 0.1), 4 * (repeated is not None and differs.mean() > 0.05))
     if repeated is not None:
         return Objection(
             f"Each {records.headings[repeated]} of {records.name} has several rows with the same sides and result, and "

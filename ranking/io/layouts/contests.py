@@ -78,7 +78,8 @@ def contest_readings(records: Records, told: dict[str, int], *, is_generous: boo
     events = [told["event"]] if "event" in told else [k for k in labels if records.profiles[k].repeats]
     named = [k for k in labels if records.profiles[k].is_wordy or _ENTRANT.fullmatch(records.keys[k])]
     items = [told["item"]] if "item" in told else [k for k in named if k not in (*dates, *records.parts)]
-    items = items or labels * is_generous
+    if is_generous and "item" not in told:
+        items = [k for k in items or labels if records.profiles[k].distinctness < 0.8]
     events += [] if "event" in told else [k for k in records.parts if k not in (*events, *told.values())]
     profiles, keys = records.profiles, records.keys
     for event in events:

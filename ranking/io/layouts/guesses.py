@@ -36,14 +36,14 @@ def guesses(records: Records, told: dict[str, int]) -> Iterator[Way]:
             yield Way(
                 20 + pairs[sides], "teams", {"columns": dict(zip(SIDES[2 if decided else 1], teams, strict=True))}
             )
-        for points, roles, codes in _verdicts(records, sides, told):
+        for points, roles, codes in _verdicts(records, sides, told) if not winner_first(records, sides) else ():
             columns = {role: name for role, name in both.items() if "winner" not in roles or role in ("count", "date")}
             yield Way(
                 pairs[sides] + points,
                 frozenset(sides),
                 {"columns": columns | roles} | ({"codes": codes} if codes else {}),
             )
-    if not given:
+    if not given and len(records.columns) > 2:
         # A race may be known only by its day and its number together.
         groups = [k for k, p in enumerate(records.profiles) if p.distinctness <= 0.5 and (p.is_wordy or p.is_whole)]
         joined = records
@@ -115,7 +115,7 @@ def _blocks(records: Records) -> Iterator[Way]:
     is_lower = any(map(_LOWER_IS_BETTER.search, keys))
     for penalty, block in enumerate((alike, tasks)):
         for role, axis in ((role, axis) for role in ("score", "place") for axis in ("item", "event")):
-            if len(block) > 1 and (label is not None or axis == "event"):
+            if len(block) > max(1 + (label is None), len(keys) / 4) and (label is not None or axis == "event"):
                 is_usual = (axis == "event") == (label is None or bool(EVENT.fullmatch(keys[label])))
                 points = 8 * len(block) / len(keys) + 2 * is_usual + (is_lower == (role == "place")) - 1.5 * penalty
                 named = {} if label is None else {axis: records.called(label)}

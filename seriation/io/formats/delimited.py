@@ -82,7 +82,7 @@ def _delimiter(text: str) -> str:
 
     def merit(delimiter: str) -> tuple[bool, int, float]:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ")
-        sample = list(islice((row for row in reader if any(map(str.strip, row))), _SAMPLE_ROWS))
+        sample = list(islice((row for row in reader if row[1:] or "".join(row).strip()), _SAMPLE_ROWS))
         sample = sample[:-1] if len(text) == _SAMPLE_CHARACTERS and len(sample) > 1 else sample
         rows = [row for row in sample if len(row) > 1]
         if not rows or 2 * len(rows) < len(sample) - MOST_TITLES * (delimiter != " "):

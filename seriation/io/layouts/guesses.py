@@ -35,7 +35,7 @@ def _wide_ways(records: Records, error: InputError) -> Iterator[Way]:
         is_few = len(spoiled) <= max(1, len(profiles) / 5) and not symbols & _COVER.keys()
         if len(spoiled) <= 12:
             yield Way(3 if is_few else 0.5, "ignore", {"ignore": list(map(records.called, spoiled))})
-        for value in (1, 0) if len(symbols) <= 30 and not any("=" in symbol for symbol in symbols) else ():
+        for value in (1, 0) if len(symbols) <= 20 and not any("=" in symbol for symbol in symbols) else ():
             yield Way(2, "codes", {"codes": {s: _COVER.get(s, value) for s in error.symbols}})  # type: ignore[attr-defined]
     # The longest run of columns that hold nothing but numbers.
     runs = groupby(range(len(profiles)), key=lambda k: len(profiles[k].numbers) == profiles[k].is_filled.sum())
@@ -49,7 +49,11 @@ def _wide_ways(records: Records, error: InputError) -> Iterator[Way]:
         if profiles[first].repeats and profiles[first].pairs_with(profiles[k]) == len(records) and [k] not in unique
     ]
     for parts in unique[:2] if not records.hints.columns else ():
-        yield Way(2.5 - bool(symbols), "labels", wide | {"columns": {"item": list(map(records.called, parts))}})
+        yield Way(
+            2.5 * (profiles[first].repeats and not symbols),
+            "labels",
+            wide | {"columns": {"item": list(map(records.called, parts))}},
+        )
     block = [k for k in block if [k] not in unique[:1]]
     if 2 * len(block) > len(profiles) and records.hints.features is None:
         yield Way(1, "block", wide | {"features": records.spanned(block)})

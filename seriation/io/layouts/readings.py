@@ -11,7 +11,7 @@ from seriation.io.hints import as_flags
 from seriation.io.layouts.records import Records
 from seriation.io.offers import Options, Undecided
 
-_CLEAR_LEAD = 1.0
+_CLEAR_LEAD, _OUT_OF_THE_RACE = 1.0, 9.0
 
 
 class Way(NamedTuple):
@@ -44,7 +44,8 @@ class Reading:
 
     def way(self, records: Records) -> Way:
         options = {name: value for name, value in self.options(records).items() if value != "rows"}
-        return Way(self.points, frozenset(list(self.roles.values())[:2]), options)
+        shape = "contests" if "event" in self.roles else frozenset(list(self.roles.values())[:2])
+        return Way(self.points, shape, options)
 
 
 def likeliest_first(ways: Iterable[Way]) -> Iterator[Options]:
@@ -54,7 +55,9 @@ def likeliest_first(ways: Iterable[Way]) -> Iterator[Options]:
     for way in sorted(ways, key=lambda way: -way.points):
         spread.append((seen[way.shape] * _CLEAR_LEAD - way.points, way.options))
         seen[way.shape] += 1
-    yield from (options for _, options in sorted(spread, key=lambda pair: pair[0]))
+    spread.sort(key=lambda pair: pair[0])
+    # The best may all fail, but those far behind the first few would only be clutter.
+    yield from (options for lag, options in spread if lag < spread[:3][-1][0] + _OUT_OF_THE_RACE)
 
 
 def choose(readings: Iterable[Reading], records: Records, agree: Callable[[Reading, Reading], bool]) -> Reading:

@@ -115,8 +115,8 @@ def _outside_closed_shares(values: Floats) -> Any:
 def _outside_counts(values: Floats, is_hinted: Any) -> tuple[Any, Any]:
     filled, width = np.nan_to_num(values), values.shape[1]
     is_whole, is_signed = np.asarray((filled % 1 == 0).all(axis=0)), np.asarray((filled < 0).any(axis=0))
-    # Blanks stand for zeros only where no zero is written.
-    absent = ((values if (values == 0).any() else filled) == 0).mean(axis=0)
+    # Blanks stand for zeros only where hardly a zero is written.
+    absent = ((values if 10 * (values == 0).sum() > np.isnan(values).sum() else filled) == 0).mean(axis=0)
     # A column that is often empty is a find, even if it is called "Bronze Age pin".
     is_hinted = is_hinted & (absent < 0.2)
     block = (absent >= 0.1) & ~is_signed & ~is_hinted

@@ -13,7 +13,7 @@ from constraints.rules import Floats
 from seriation.core.notes import Notes
 from seriation.errors import InputError, counted, listing, listing_at
 from seriation.io.formats.grid import Grid
-from seriation.io.formats.numbers import TICKS, UNKNOWN, is_number, is_text, to_numbers
+from seriation.io.formats.numbers import TICKS, UNKNOWN, cell_text, is_number, is_text, to_numbers
 from seriation.io.formats.spellings import note_lookalikes
 from seriation.io.hints import as_flags
 from seriation.io.layouts.duplicates import without_duplicates
@@ -178,7 +178,7 @@ def _numbers(records: Records, data: list[int], rows: Any) -> tuple[Floats, bool
     is_unknown = np.isnan(values)
     # As in a DataFrame, a stored null is not known, unless that is how the zeros of counts were stored.
     if not records.account.has_nulls or writes_no_zeros(values):
-        is_unknown[is_unknown] = [str(cell).lower() in unknown for cell in block[is_unknown].tolist()]
+        is_unknown[is_unknown] = [cell_text(cell).lower() in unknown for cell in block[is_unknown].tolist()]
     if len(negative := np.unique(values[values < 0])) == 1 and negative[0] in (-9, -99, -999, -9999):
         records.notes.warn(
             f"The only negative number in {records.name} is {negative[0]:g}, and was used as it is. If it means "

@@ -17,6 +17,7 @@ from constraints.rules import Floats
 from seriation.model import kernels
 from seriation.model.kernels import Gram, gram, has_sparse_product
 from seriation.model.measures.base import Measure
+from seriation.model.measures.content import rows_by_content
 from seriation.model.profiles import centred_columns, holds_amounts, root_profiles
 from seriation.model.similarity import scaled_rows, without_diagonal
 
@@ -62,7 +63,9 @@ class Neighbours:
         def closeness(block: Floats, marks: Floats) -> Floats:
             near = 2 * block @ marks.T - (marks * marks).sum(axis=1)
             near -= near.min(axis=1, keepdims=True)
-            return near + (near.max() or 1.0)
+            # Which rows share a block must not matter, so with landmarks each row is raised by its own amount.
+            top = near.max() if marks is block else near.max(axis=1, keepdims=True)
+            return near + np.where(top > 0, top, 1.0)
 
         if len(points) <= kernels.FORMED_ITEMS:
             return cls.by_similarity(without_diagonal(closeness(points, points)))
@@ -71,10 +74,10 @@ class Neighbours:
     @classmethod
     def _by_landmarks(cls, rows: Any, closeness: Callable[[Any, Any], Floats]) -> Neighbours:
         n = rows.shape[0]
-        marks = rows[np.random.default_rng(0).permutation(n)[:_LANDMARKS]]
+        marks = rows[rows_by_content(rows)[np.linspace(0, n - 1, min(n, _LANDMARKS)).astype(int)]]
         kept, blocks = min(_LANDMARKS_KEPT, n), []
         for start in range(0, n, 4_000):
-            near = closeness(rows[start : start + 4_000], marks)
+            near = _rounded(closeness(rows[start : start + 4_000], marks))
             nearest = np.argpartition(-near, kept - 1, axis=1)[:, :kept]
             values = np.take_along_axis(near, nearest, axis=1)
             entries = (_ranks(values) * (values > 0)).ravel(), nearest.ravel(), kept * np.arange(len(near) + 1)

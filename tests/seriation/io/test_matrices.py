@@ -5,7 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from support import shared
@@ -247,7 +247,9 @@ PIECES += ["result", "H", "D", "before", "after", "above", "older", "younger", "
 rows = st.lists(st.sampled_from([p for p in PIECES if p not in ",\n"] + [""]), min_size=1, max_size=4).map(",".join)
 
 
-@settings(derandomize=True, max_examples=600, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(
+    derandomize=True, max_examples=600, deadline=None, phases=[Phase.generate], suppress_health_check=list(HealthCheck)
+)
 @given(st.lists(st.sampled_from(PIECES)).map("".join) | st.lists(rows).map("\n".join) | st.text() | st.binary())
 def test_arbitrary_files_give_data_or_our_errors(saved, content):
     for reader in (
