@@ -30,7 +30,7 @@ from seriation.io.layouts.long import has_header_over_pairs
 from seriation.io.layouts.records import Records, key, names_total
 from seriation.io.layouts.wide import wide_from_frame, wide_matrix, wide_records
 from seriation.io.matrix import Matrix
-from seriation.io.offers import Options, Outcome, read_or_offer
+from seriation.io.offers import Options, Outcome, Undecided, read_or_offer, with_one_warning
 
 _TELLING = {"winner", "result", "ftr", "outcome", "score", "ft", "place", "rank", "position", "margin", "count"}
 
@@ -54,13 +54,22 @@ def outcome_of(games: Games) -> Outcome:
 
 
 def _games_of(source: Source) -> Games:
-    if (matrix := read_array(source)) is None:
-        if is_preflib(source):
-            return replace(read_preflib(source), account=source.account)
-        grid = read_grid(source, [pgn_rows])
-        if (matrix := _matrix_in(grid)) is None:
-            return games_from_records(Records.of_grid(grid, header=_has_header(grid)), source.hints.columns)
-        source.account.options["layout"] = "matrix"
+    if (matrix := read_array(source)) is not None:
+        return _of_matrix(matrix, source)
+    if is_preflib(source):
+        return replace(read_preflib(source), account=source.account)
+    grid = read_grid(source, [pgn_rows])
+    try:
+        if (matrix := _matrix_in(grid)) is not None:
+            source.account.options["layout"] = "matrix"
+            return _of_matrix(matrix, source)
+    except InputError as error:
+        others = [{"layout": "rows"}] * (source.hints.layout == "auto")
+        raise Undecided(str(error), [*getattr(error, "ways", ()), *others]) from None
+    return games_from_records(Records.of_grid(grid, header=_has_header(grid)), source.hints.columns)
+
+
+def _of_matrix(matrix: Matrix, source: Source) -> Games:
     games = from_any_matrix(matrix.transposed() if source.hints.transpose else matrix)
     return replace(games, account=source.account)
 
@@ -140,7 +149,7 @@ def results_from_frame(frame: pd.DataFrame, columns: Mapping[str, Any]) -> Games
     is_bare = is_numeric and 2 < len(frame) == frame.shape[1] and not _has_known_headings(frame.columns)
     records = Records.of_frame(frame)
     if not columns and (has_own_rows or (is_bare and not any(rank_readings(records, {})))):
-        return from_any_matrix(wide_from_frame(frame))
+        return with_one_warning(lambda: from_any_matrix(wide_from_frame(frame)))
 
     def attempt(options: Options, is_trial: bool) -> Games:
         if options.keys() - {"columns"}:

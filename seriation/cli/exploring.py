@@ -24,7 +24,8 @@ from seriation.explore.server import serve
 from seriation.explore.session import Session
 from seriation.io.formats.grid import read_grid
 from seriation.io.formats.source import Source, Upload
-from seriation.io.hints import Hints, as_flags
+from seriation.io.hints import Account, Hints, as_flags
+from seriation.io.offers import Refusal
 
 _SOLVING = (
     *("method", "seed", "time_limit", "kind", "measure", "loss", "shape", "tree", "missing"),
@@ -81,6 +82,7 @@ class _Opener:
         return args
 
     def opened(self, origin: Origin, lines: tuple[Line, ...]) -> Scene:
+        origin = origin._replace(offers=(), summary="")
         command, scene = self._command, Scene(origin, lines=lines)
         try:
             args = self._arguments(origin)
@@ -91,9 +93,7 @@ class _Opener:
                     (*lines, *map(Line, known)),
                 )
             summary, account, _ = command.describe(args, data)
-            origin = origin._replace(
-                columns=tuple(account.columns), summary=f"Format: {account.format}. Read {summary}."
-            )
+            origin = self._told(origin, args, account)._replace(summary=f"Format: {account.format}. Read {summary}.")
             scene = Scene(origin, lines=_fitting(lines, labels))
             if lost := sum(line.is_on for line in lines) - len(scene.constraints):
                 scene = replace(scene, remark=f"Switched off {counted(lost, 'line')}, for naming items that are gone.")
@@ -103,10 +103,28 @@ class _Opener:
             except ConstraintError as error:
                 result = command.solve(args, data, [], **options)
                 return replace(scene, result=result, error=str(error), conflict=getattr(error, "conflict", []))
+        except Refusal as refusal:
+            told = self._told(origin, args, refusal.account, refusal.offers)
+            # The roles that the user has just chosen stay, to be corrected.
+            if [column[0] for column in told.columns] == [column[0] for column in origin.columns]:
+                told = told._replace(columns=origin.columns)
+            return replace(scene, origin=told, error=refusal.question)
         except InputError as error:
             return replace(
                 scene, origin=origin._replace(columns=origin.columns or _bare_columns(origin)), error=str(error)
             )
+
+    def _told(self, origin: Origin, args: Any, account: Account, offers: dict[str, str] | None = None) -> Origin:
+        """Another reading is solved as this one was."""
+        knowing = {name: vars(args).get(name) for name in ("phases", "known_reverse", "soft")}
+        known = [as_flags({"known": names}) for names in vars(args).get("known", ())]
+        rest = " ".join([self.flags(args, {name: value for name, value in knowing.items() if value}), *known]).strip()
+        return origin._replace(
+            columns=tuple(account.columns),
+            offers=tuple((f"{flags} {rest}".strip(), gives) for flags, gives in (offers or {}).items()),
+            sheets=tuple((name, self.flags(args, {"sheet": name})) for name in account.sheets),
+            sheet=account.options.get("sheet"),
+        )
 
     def corrected(self, origin: Origin, roles: list[str] | None) -> Origin:
         """Check the flags, and make them give the columns these roles in place of any others."""
@@ -119,16 +137,14 @@ class _Opener:
         ]
         named: dict[str, list[str]] = {}
         for k, (heading, role) in enumerate(zip(headings, roles, strict=True)):
-            is_usable = heading and headings.count(heading) == 1 and not re.search(r"[,=:]|\.\.", heading)
+            is_usable = heading and headings.count(heading) == 1 and not re.search(r"[,=:+]|\.\.", heading)
             named.setdefault(role, []).append(heading if is_usable else str(k + 1))
         is_long = "count" in named or len(named.get("feature", ())) == 1
         block = next((role for role in ("ballots", "ranks", *["feature"] * (not is_long)) if role in named), None)
         single = {role: names for role, names in named.items() if role in self._command.roles and role != block}
-        if twice := [role for role, names in single.items() if len(names) > 1]:
-            raise InputError(f"Only one column can be the {twice[0]}.")
         hints = {k: v for k, v in hints_of(args).items() if k not in ("layout", "columns", "features", "ignore")}
         hints |= {"layout": "wide" if block == "feature" else block, "features": named[block]} if block else {}
-        hints |= {"columns": {role: names[0] for role, names in single.items()}} if single else {}
+        hints |= {"columns": single} if single else {}
         hints |= {"ignore": named["ignored"]} if "ignored" in named else {}
         columns = tuple((heading, role, cells) for (heading, _, cells), role in zip(origin.columns, roles, strict=True))
         return origin._replace(flags=self.flags(args, hints), columns=columns)

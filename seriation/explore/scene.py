@@ -29,12 +29,19 @@ class Line(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """A file, the flags that it is read and solved with, and what came of reading it: each column's role and cells."""
+    """A file, the flags that it is read and solved with, and what came of reading it: each column's role and cells.
+
+    ``offers`` are flags that would read a file that was refused, with what they give, and ``sheets`` the name of each
+    sheet with the flags that choose it.
+    """
 
     path: Any
     flags: str
     columns: tuple[tuple[str, str, list[str]], ...] = ()
     summary: str = ""
+    offers: tuple[tuple[str, str], ...] = ()
+    sheets: tuple[tuple[str, str], ...] = ()
+    sheet: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

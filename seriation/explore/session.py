@@ -66,7 +66,7 @@ class Session:
                 self._act(action, message)
         except (InputError, ConstraintError) as error:
             return {"refused": str(error)}
-        except (KeyError, IndexError, TypeError, ValueError, AttributeError):
+        except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError):
             return {"refused": "That request does not fit the work as it stands. Reload the page."}
         return self.state(message.get("version"))
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
+from seriation.core.notes import Caution, Notes, silenced
 from seriation.errors import InputError
 from seriation.io.hints import Account, as_flags
 
@@ -41,6 +43,16 @@ class Refusal(InputError):
     account: Account
 
 
+def with_one_warning(read: Callable[[], Any]) -> Any:
+    """The data, with all the doubts about their reading as one warning. A reading that fails raises none."""
+    with silenced():
+        data = read()
+    notes = Notes(note for note in data.notes if not isinstance(note, Caution))
+    if doubts := [note for note in data.notes if isinstance(note, Caution)]:
+        notes.warn("\n".join(dict.fromkeys(doubts)))
+    return replace(data, notes=type(data.notes)(notes))
+
+
 def read_or_offer(
     read: Callable[[Options, bool], Data],
     given: Options,
@@ -50,7 +62,7 @@ def read_or_offer(
 ) -> Data:
     """`read` takes the options, and whether this is only a trial. `size` is about how many bytes it must go through."""
     try:
-        return read(given, False)
+        return with_one_warning(lambda: read(given, False))
     except Undecided as error:
         question, ways = str(error), error.ways
     trials = iter(range(int(max(_FEWEST_TRIALS, min(_MOST_TRIALS, _BYTES_TRIED / (size + 1))))))
@@ -60,7 +72,9 @@ def read_or_offer(
         with suppress(InputError):
             try:
                 if next(trials, None) is not None:
-                    yield options, outcome_of(read(options, True))
+                    with silenced():
+                        outcome = outcome_of(read(options, True))
+                    yield options, outcome
             except Undecided as further:
                 for way in islice(further.ways, 4 if depth < _DEEPEST else 0):
                     if (more := _merged(options, way)) != options:
@@ -81,7 +95,8 @@ def read_or_offer(
     )
     offers = {
         as_flags(options): " ".join(outcome.summary.split()) + "; other columns disagree" * outcome.is_contradicted
-        for _, options, outcome in likeliest[: _MOST_OFFERS + len(account.sheets)]
+        for turn, (_, options, outcome) in enumerate(likeliest[: _MOST_OFFERS + len(account.sheets)])
+        if turn < 3 or not outcome.is_contradicted
     }
     lines = [question, *_shown(account.columns)]
     lines += ["Each of these was tried, and works (in Python, give it as keywords):"] * bool(offers)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ import pandas as pd
 from scipy import sparse
 
 from seriation.core.choices import LAYOUTS
-from seriation.core.notes import warn
+from seriation.core.notes import Notes
 from seriation.errors import InputError, counted, listing, require_choice
 from seriation.io.formats.arrays import read_array
 from seriation.io.formats.grid import Grid, read_grid
@@ -26,7 +27,7 @@ from seriation.io.layouts.records import Records, names_total
 from seriation.io.layouts.shorthand import with_marks_as_numbers, with_whole_triangle
 from seriation.io.layouts.wide import fingerprint, wide_from_frame, wide_matrix, wide_reading, wide_records
 from seriation.io.matrix import Matrix
-from seriation.io.offers import Outcome, Undecided
+from seriation.io.offers import Outcome, Undecided, with_one_warning
 
 
 def read_matrix(path: str | os.PathLike[str], **hints: Any) -> Matrix:
@@ -43,7 +44,9 @@ def _outcome_of(matrix: Matrix) -> Outcome:
     what = "linked" if matrix.kind in ("graph", "distances") else f"by {counted(width, 'feature')}"
     summary = f"{counted(height, 'item')} {what}, sum {sums.sum():,.10g}, such as {matrix.row_labels[0]}"
     identity = frozenset(matrix.row_labels), width, f"{sums.sum():.9g}"
-    return Outcome(summary, identity, np.count_nonzero(sums), bool(matrix.account and matrix.account.is_contradicted))
+    return Outcome(
+        summary, identity, int(np.count_nonzero(sums)), bool(matrix.account and matrix.account.is_contradicted)
+    )
 
 
 def _matrix_of(source: Source) -> Matrix:
@@ -107,19 +110,23 @@ def _narrow_records(grid: Grid, is_long: bool) -> Records | None:
 
 
 def matrix_from_frame(frame: pd.DataFrame) -> Matrix:
-    is_prepared = frame.index.dtype.kind != "i" or "seriation" in frame.attrs
-    if not len(frame) or not 1 < frame.shape[1] <= long.WIDEST or is_prepared:
+    return wide_from_frame(frame) if "seriation" in frame.attrs else with_one_warning(partial(_from_frame, frame))
+
+
+def _from_frame(frame: pd.DataFrame) -> Matrix:
+    if not len(frame) or not 1 < frame.shape[1] <= long.WIDEST or frame.index.dtype.kind != "i":
         return wide_from_frame(frame)
     records = Records.of_frame(frame)
     long.refuse_precedences(records)
     readings = _readings(records, {}, is_long=False)
     if not any(profile.is_wordy for profile in records.sample.profiles) and any(r.is_doubtful for r in readings):
+        notes = Notes((matrix := wide_from_frame(frame)).notes)
         if records.has_header:
-            warn(
+            notes.warn(
                 "This DataFrame was read as a table with a row for each item. If it lists pairs, call its columns "
                 "item, feature and count, or a, b and weight."
             )
-        return wide_from_frame(frame)
+        return replace(matrix, notes=notes)
     try:
         reading = choose(readings, records, partial(_are_alike, records))
     except Undecided:

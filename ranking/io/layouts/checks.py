@@ -19,7 +19,7 @@ from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records
 
 _CHECKED = 6
-_MOSTLY = 0.8
+_MOSTLY, _FEW = 0.8, 0.03
 
 
 class Objection(NamedTuple):
@@ -41,10 +41,9 @@ def objection(records: Records, sample: Records, reading: Reading, rivals: list[
     roles = reading.roles
     if (sides := sides_in(roles)) is None:
         return _against_contests(sample, roles) if "event" in roles else None
-    for other in (
-        r.roles for r in rivals if r.roles.keys() >= {"event", "place"} and not r.guess and r.roles["item"] not in sides
-    ):
-        if all(sample.profiles[other["event"]].determines(sample.profiles[side]) for side in sides):
+    own = [sample.profiles[side] for side in sides]
+    for other in (r.roles for r in rivals if r.roles.keys() >= {"event", "item", "place"} and not r.guess):
+        if other["item"] not in sides and all(map(sample.profiles[other["event"]].determines, own)):
             named = listing_at(records.headings, (other[role] for role in ("event", "item", "place")))
             return Objection(
                 f"Each row of {records.name} was read as a match, but {named} describe contests.", points=8
@@ -53,6 +52,16 @@ def objection(records: Records, sample: Records, reading: Reading, rivals: list[
         return Objection(
             f"{listing_at(records.headings, others)} of {records.name} name further players, who were left out. "
             "To rank teams, give each side all its columns, as in --columns a=A1+A2,b=B1+B2."
+        )
+    is_self = (own[0].cells == own[1].cells) & own[0].is_filled
+    # A banner across the table has one word in every column.
+    is_self &= np.any([p.cells != own[0].cells for p in sample.profiles[:9]], axis=0)
+    if (count := roles.get("count", roles.get("_wins_a"))) is not None:
+        is_self &= sample.profiles[count].values > 0
+    if is_self.mean() > _FEW:
+        named = listing_at(records.headings, sides)
+        return Objection(
+            f"{named} of {records.name} are the same in {is_self.mean():.0%} of the rows. Are they the sides?"
         )
     try:
         return None if "_wins_a" in roles else _against_matches(records, sample, roles, sides)

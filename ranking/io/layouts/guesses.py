@@ -73,6 +73,8 @@ def _verdicts(records: Records, sides: Pair, told: dict[str, int]) -> Iterator[t
             yield 3 + near - 2 * (len(profile.names) > 3), {"outcome": name}, {}
             if set(profile.numbers) == {0, 1}:
                 yield 2.9 + near, {"outcome": name}, {s: "second" if number_in(s) else "first" for s in sorted(symbols)}
+            if is_open:
+                yield 1 + near, {"margin": name}, {}
         elif profile.is_numeric and is_open:
             is_signed = profile.numbers.min() < 0
             yield (

@@ -111,8 +111,12 @@ class Page {
       button(text, () => this.save(what), { "aria-label": `Save ${text}` }),
     );
     const intervals = button("Find intervals and questions", () => this.send({ action: "intervals" }));
+    const onchange = () => this.send({ action: "read", flags: this.sheets.value });
+    [this.sheets, this.offers] = [h("select", { "aria-label": "Sheet", onchange }), h("div.stack.offers")];
     this.reading = folded(
       "How the file was read",
+      h("label.bar", {}, "Sheet", this.sheets),
+      this.offers,
       this.readAs,
       this.roles,
       form(() => this.reread(), this.flags, h("button", {}, "Read again")),
@@ -253,7 +257,18 @@ class Page {
     this.showQuestions(scene);
   }
 
-  showReading({ summary, columns, flags, command }, roles) {
+  showReading({ summary, columns, flags, command, offers, sheets, sheet }, roles) {
+    this.sheets.replaceChildren(
+      h("option", { selected: true, disabled: true }, "Choose…"),
+      ...sheets.map(([name, value]) => h("option", { value, selected: name === sheet }, name)),
+    );
+    this.offers.replaceChildren(
+      h("p", {}, "Each of these was tried, and works:"),
+      ...offers.map(([flags, gives]) =>
+        button([h("b", {}, gives), h("span.faint", {}, flags)], () => this.send({ action: "read", flags })),
+      ),
+    );
+    [this.sheets.parentElement.hidden, this.offers.hidden] = [sheets.length < 2, !offers.length];
     [this.readAs.textContent, this.flags.value, this.command.textContent] = [summary, flags, command];
     this.roles.replaceChildren(
       ...columns.slice(0, 2000).map(([heading, role, cells]) => {

@@ -70,11 +70,10 @@ def _npz(source: Source) -> Any:
     names = zipfile.ZipFile(io.BytesIO(source.content)).namelist()
     if not names or not all(name.endswith(".npy") for name in names):
         return None
-    archive = source.unzipped()
-    arrays = {name.removesuffix(".npy"): _npy(archive.read(name), source) for name in names}
+    arrays = {name.removesuffix(".npy"): _npy(source.part(name), source) for name in names}
     if {"format", "shape", "data"} <= arrays.keys():
         _require_shape(arrays["shape"].tolist(), source, is_dense=False)
-        matrix = sparse.load_npz(io.BytesIO(source.parsed["zip"].getvalue()))
+        matrix = sparse.load_npz(source.unzipped())
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
         return matrix

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from itertools import product
 
 from seriation.io.formats.source import Source
@@ -32,7 +33,7 @@ def phylip_rows(source: Source) -> list[list[str]] | None:
     return None
 
 
-def _rows(lines: list[str], lengths: range | list[int], is_strict: bool) -> list[list[str]] | None:
+def _rows(lines: list[str], lengths: Sequence[int], is_strict: bool) -> list[list[str]] | None:
     """A name ends at a space or, in the strict form, after ten characters, and may then hold spaces."""
     rows, at = [], 0
     for length in lengths:

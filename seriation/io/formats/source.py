@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from seriation.core import limits
-from seriation.core.notes import Notes, Unheard
+from seriation.core.notes import Notes
 from seriation.errors import InputError, listing
 from seriation.io.formats.encodings import likeliest_code_page
 from seriation.io.hints import Account, Hints
@@ -84,7 +84,7 @@ class Source:
         def attempt(options: Options, is_trial: bool) -> Data:
             source = copy.copy(self) if is_trial else self
             if is_trial:
-                source.hints, source.notes, source.account = Hints.of(options), Unheard(), Account()
+                source.hints, source.notes, source.account = Hints.of(options), Notes(), Account()
             return reader(source)
 
         return read_or_offer(attempt, self.hints.given(), outcome_of, self.account, len(self.content))
@@ -98,11 +98,12 @@ class Source:
             question = f"{self.name} has the {what}s {listing(filled, 20)}. Choose one with `sheet` (--sheet)."
             raise Undecided(question, [{"sheet": name} for name in filled])
         numbered = {str(k): name for k, name in enumerate(names, start=1)}
-        found = [name for name in names if name == str(wanted)] or [numbered.get(str(wanted))]
-        found += [name for name in names if name.casefold().split() == str(wanted).casefold().split()]
-        if (chosen := next(filter(None, found), None)) is None:
+        alike = (name for name in names if name.casefold().split() == str(wanted).casefold().split())
+        chosen = str(wanted) if str(wanted) in names else numbered.get(str(wanted)) or next(alike, None)
+        if chosen is None:
             question = f"{self.name} has no {what} {wanted!r}. Give one of {listing(names, 20)}, or its number from 1."
             raise Undecided(question, [{"sheet": name} for name in names])
+        self.account.options["sheet"] = chosen
         return chosen
 
     def settle_header(self) -> None:
@@ -117,7 +118,7 @@ class Source:
         ]:
             raise InputError(f"{self.name} is {self.account.format}, to which `{idle[0]}` does not apply. Drop it.")
 
-    def unzipped(self) -> zipfile.ZipFile:
+    def unzipped(self) -> io.BytesIO:
         """A copy of the archive with nothing compressed, so that no parser can inflate more than was declared."""
         if "zip" not in self.parsed:
             packed, self.parsed["zip"] = zipfile.ZipFile(io.BytesIO(self.content)), io.BytesIO()
@@ -127,7 +128,10 @@ class Source:
                     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                         raise ValueError("it is compressed in an unusual way")
                     plain.writestr(name, packed.open(entry).read(entry.file_size))
-        return zipfile.ZipFile(self.parsed["zip"])
+        return io.BytesIO(self.parsed["zip"].getvalue())
+
+    def part(self, name: str) -> bytes:
+        return zipfile.ZipFile(self.unzipped()).read(name)
 
     def _within_limit(self, file: Any) -> bytes:
         pieces, size = [], 0

@@ -6,14 +6,16 @@ import re
 from bisect import bisect
 from collections.abc import Sequence
 from functools import cache
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
 
 from seriation.errors import listing_at
 from seriation.io.formats.numbers import TICKS, UNKNOWN, is_text
-from seriation.io.layouts.records import Records, key
+from seriation.io.hints import as_flags
+from seriation.io.layouts.calendar import looks_like_date
+from seriation.io.layouts.records import Records, key, words
 
 _NAMES_ROWS = re.compile(
     r"(|unnamed0|item|name|label|index|row|no|nr|num|number|code|site|grave|tomb|burial|context|unit|layer|locus"
@@ -21,6 +23,29 @@ _NAMES_ROWS = re.compile(
     r"(id|no|nr|num|number|names?|code)?"
 )
 _FAILED_NUMBER = re.compile(r"(?i)nan?|n/a|null|none|[+-]?inf(inity)?|#.*")
+TIME = "age|ages|time|date|year|years|bp|bc|bce|depth"
+
+
+def as_known(records: Records, columns: Sequence[int]) -> str:
+    """A sentence on how to use those of the columns that look like dates: the two ends of a range, or else one."""
+    profiles = records.profiles
+
+    def is_range(first: int, last: int) -> bool:
+        low, high = profiles[first].values, profiles[last].values
+        with np.errstate(all="ignore"):
+            spans = (high - low)[~np.isnan(high - low)]
+            is_nested = len(spans) > 3 and spans.any() and ((spans >= 0).all() or (spans <= 0).all())
+            return bool(is_nested and np.median(abs(spans)) < (np.nanmax(low) - np.nanmin(low)) / 2)
+
+    def is_date(k: int) -> bool:
+        is_called = any(re.fullmatch(TIME, word) for word in words(records.headings[k])) and profiles[k].is_numeric
+        return is_called or any(looks_like_date(text, False) for text in profiles[k].texts[:5])
+
+    found = [list(pair) for pair in pairwise(columns) if is_range(*pair)] or [[k] for k in columns if is_date(k)]
+    if not found:
+        return ""
+    flags = as_flags({"known": [records.headings[k] for k in found[0]]})
+    return f" If they date the items, pass {flags} (in Python, Dated.from_values)."
 
 
 def is_called_labels(heading: Any) -> bool:
@@ -78,9 +103,8 @@ class Columns:
 
     def data_columns(self, label: int | None) -> list[int]:
         """The other columns, without remarks and further identifiers."""
-        others = [
-            k for k in range(len(self.records.columns)) if k != label and k not in self.records.parts.get(label, ())
-        ]  # type: ignore[arg-type]
+        naming = () if label is None else (label, *self.records.parts.get(label, ()))
+        others = [k for k in range(len(self.records.columns)) if k not in naming]
         if not self.has_header:
             return others
         can_tell = len(self.records) > 3 and len(others) != len(self.records)
@@ -98,7 +122,10 @@ class Columns:
         headings = [str(heading) or "(no heading)" for heading in self.records.headings]
         for columns, why in ((extra, "hold words or identifiers"), (beyond, "are parted from the counts by words")):
             if columns:
-                self.records.notes.warn(f"These columns {why}, and were left out: {listing_at(headings, columns)}.")
+                dating = as_known(self.records, columns)
+                self.records.notes.warn(
+                    f"These columns {why}, and were left out: {listing_at(headings, columns)}.{dating}"
+                )
         return [k for k in others if k not in extra and k not in beyond]
 
     def _cut_off(self, data: list[int], wordy: list[int]) -> list[int]:
@@ -125,11 +152,11 @@ class Columns:
             return records.is_file and (fills_a_square or is_run(column, 5))
         is_symmetric = len(column) == len(records.columns) and column == [str(c[0]) for c in records.columns]
         is_one_of_a_series = len({re.sub(r"\d+", "", name) for name in (heading, *others)}) == 1
-        if is_symmetric or is_one_of_a_series or not all(cell.isdecimal() or is_text(cell) for cell in column):
+        if is_symmetric or is_one_of_a_series:
             return False
-        if any(re.fullmatch(r"0\d+", cell) for cell in column) or is_run(column, 3 if records.is_file else 5):
+        if any(re.fullmatch(r"0\d+(\.\d+)?", cell) for cell in column) or is_run(column, 3 if records.is_file else 5):
             return True
-        return self._are_identifiers(column, heading)
+        return all(cell.isdecimal() or is_text(cell) for cell in column) and self._are_identifiers(column, heading)
 
     def _are_identifiers(self, column: list[str], heading: str) -> bool:
         """Whole numbers under a heading that we do not know. A DataFrame has an index, so needs better evidence."""

@@ -10,12 +10,9 @@ import numpy as np
 
 from constraints.rules import Floats
 from seriation.io.layouts.records import key, names_total, words
-from seriation.io.layouts.row_labels import is_called_labels
+from seriation.io.layouts.row_labels import TIME, is_called_labels
 
-_PLACE_OR_TIME = re.compile(
-    r"age|ages|time|date|year|years|bp|bc|bce|depth|lat|latitude|lon|long|lng|longitude|easting|northing|utm"
-    r"|elev|elevation|altitude"
-)
+_PLACE_OR_TIME = re.compile(rf"{TIME}|lat|latitude|lon|long|lng|longitude|easting|northing|utm|elev|elevation|altitude")
 _MOST_AT_AN_EDGE = 12
 _NUMBERING = ("id", "nr", "no", "number")
 

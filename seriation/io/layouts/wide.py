@@ -19,7 +19,7 @@ from seriation.io.hints import as_flags
 from seriation.io.layouts.duplicates import without_duplicates
 from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records, names_total
-from seriation.io.layouts.row_labels import Columns, is_called_labels
+from seriation.io.layouts.row_labels import Columns, as_known, is_called_labels
 from seriation.io.layouts.strangers import stranger_rows, strangers
 from seriation.io.layouts.totals import summed_columns, without_totals
 from seriation.io.matrix import Matrix, label_index, numeric, writes_no_zeros
@@ -133,7 +133,8 @@ def _in_block(
     values: Floats, headings: list[Any], rows: Any, records: Records, data: list[int], *, first_may_name: bool = False
 ) -> tuple[list[int], bool]:
     """Which of the `data` columns are features, and whether the first names the rows instead."""
-    is_square = len(headings) == len(values) and (rows is None or set(map(str, rows)) == set(map(str, headings)))
+    are_items = _mirrors_itself(values) if rows is None else set(map(str, rows)) == set(map(str, headings))
+    is_square = len(headings) == len(values) and are_items
     items = values[:-1] if rows and names_total(rows[-1]) else values
     sure, unsure = ([], []) if is_square else strangers(items, headings)
     why = "do not behave like the counts or shares beside them"
@@ -147,15 +148,25 @@ def _in_block(
         remedy = f"To choose the columns yourself, give `features`, as in {option}"
     else:
         remedy = "To use exactly the columns that you choose, pass their values as an array, with `labels`."
-    if is_label:
-        records.notes.warn(f"The first column, {headings[0]!r}, holds numbers and was read as labels. {remedy}")
-    if left_out := sure[is_label:]:
-        records.notes.warn(f"These columns {why}, and were left out: {listing_at(headings, left_out)}. {remedy}")
-    if unsure:
-        records.notes.warn(
-            f"These columns were used as features, but may be dates or places: {listing_at(headings, unsure)}. {remedy}"
-        )
+    said = [f"The first column, {headings[0]!r}, holds numbers and was read as labels."] * is_label
+    findings = {
+        f"{why}, and were left out": sure[is_label:],
+        "were used as features, but may be dates or places": unsure,
+    }
+    said += [f"These columns {what}: {listing_at(headings, found)}." for what, found in findings.items() if found]
+    if said:
+        dating = as_known(records, [data[k] for k in sorted(sure[is_label:] + unsure)])
+        records.notes.warn(f"{' '.join(said)}{dating} {remedy}")
     return kept, is_label
+
+
+def _mirrors_itself(values: Floats) -> bool:
+    """Whether a square is one triangle, or symmetric but for a few slips. One of items by features is neither."""
+    if values.shape[0] != values.shape[1]:
+        return False
+    corner = np.nan_to_num(values[:500, :500], posinf=0, neginf=0)
+    upper, lower = (side[np.triu_indices(len(corner), 1)] for side in (corner, corner.T))
+    return not (upper.any() and lower.any()) or np.isclose(upper, lower, 0.05)[(upper != 0) | (lower != 0)].mean() > 0.5
 
 
 def _numbers(records: Records, data: list[int], rows: Any) -> tuple[Floats, bool]:
@@ -239,10 +250,12 @@ def wide_from_frame(frame: pd.DataFrame) -> Matrix:
         values = _numbers(Records.of_frame(frame), list(range(frame.shape[1])), rows)[0]
     values = numeric(values, "the DataFrame")
     if is_raw and columns and all(isinstance(heading, str) for heading in columns):
-        kept, _ = _in_block(values, columns, rows, Records("the DataFrame", [], [], [], notes), [])
+        records = Records("the DataFrame", list(columns), list(values.T), frame.index, notes)
+        kept, _ = _in_block(values, columns, rows, records, list(range(len(columns))))
         if len(kept) < len(columns):
             others = pd.concat([others, frame.iloc[:, np.delete(np.arange(len(columns)), kept)]], axis=1)
             values, columns = np.ascontiguousarray(values[:, kept]), [columns[k] for k in kept]
+            known |= {"kind": "table"} if rows is None and not _mirrors_itself(values) else {}
     # pandas reads a blank as NaN. In counts that have no zeros, that is how the zeros were written.
     has_blanks = known.get("has_blanks", not is_sparse and writes_no_zeros(values))
     corner = frame.index.name if isinstance(frame.index.name, str) else None

@@ -139,8 +139,9 @@ def test_teams_may_be_called_like_outcomes(saved):
 
 def test_a_bare_number_is_asked_about(saved):
     path = saved("p,q,value\nAsh,Elm,1\nElm,Oak,0")
-    with pytest.raises(InputError, match="count=value, margin=value or outcome=value"):
+    with pytest.raises(InputError, match="Cannot tell who won") as refusal:
         ranking.read(path)
+    assert "outcome=value" in str(refusal.value) and "margin=value" in str(refusal.value)
     assert tally(ranking.read(path, columns={"margin": "value"})) == {("Ash", "Elm", 1): 1, ("Elm", "Oak", 0.5): 1}
     assert tally(ranking.read(path, columns={"outcome": 3})) == {("Ash", "Elm", 1): 1, ("Oak", "Elm", 1): 1}
     assert tally(ranking.read(path, columns={"count": "value"})) == {("Ash", "Elm", 1): 1, ("Elm", "Oak", 1): 0}

@@ -140,7 +140,7 @@ def test_two_plausible_pairs_of_scores_are_offered_as_options_that_work(saved, c
     )
     with pytest.raises(InputError, match="Cannot tell") as refusal:
         ranking.read(path)
-    offers = [shlex.split(line) for line in str(refusal.value).split("\n")[1:]]
+    offers = [shlex.split(line) for line in str(refusal.value).split("\n") if "score_a" in line]
     columns = [dict(pair.split("=") for pair in offer[offer.index("--columns") + 1].split(",")) for offer in offers]
     assert [found(ranking.read(path, columns=given)) == results(games) for given in columns].count(True) == 1
 

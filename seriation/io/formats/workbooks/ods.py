@@ -18,7 +18,7 @@ _TABLE, _OFFICE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" f
 
 
 def sheets_of(source: Source) -> Sheets:
-    content = fromstring(source.unzipped().read("content.xml"))
+    content = fromstring(source.part("content.xml"))
     return {
         table.get(f"{_TABLE}name", ""): Sheet(partial(_is_filled, table), partial(_rows, table, source))
         for table in content.iter(f"{_TABLE}table")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import re
 from functools import partial
 from typing import Any
@@ -22,7 +21,7 @@ def sheets_of(source: Source) -> Sheets:
     import openpyxl
 
     with silenced():
-        book = openpyxl.load_workbook(io.BytesIO(source.unzipped().fp.getvalue()), read_only=True, data_only=True)
+        book = openpyxl.load_workbook(source.unzipped(), read_only=True, data_only=True)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # A declared size may be far too large, or too small.
     return {s.title: Sheet(partial(_is_filled, s, source), partial(_rows, s, source)) for s in book.worksheets}
@@ -30,7 +29,7 @@ def sheets_of(source: Source) -> Sheets:
 
 def _markup(sheet: Any, source: Source) -> bytes:
     """The sheet's XML, for what openpyxl does not tell when it reads row by row."""
-    return source.unzipped().read(sheet._worksheet_path)
+    return source.part(sheet._worksheet_path)
 
 
 def _is_filled(sheet: Any, source: Source) -> bool:
