@@ -91,7 +91,7 @@ class Columns:
         """The first column, unless that is data or an exported row number and another names the rows."""
         rest = range(1, len(self.records.columns)) if self.has_header else ()
         better = next((k for k in rest if (self._is_named(k) or self._is_wordy(k)) and self._is_distinct(k)), None)
-        is_row_number = key(self.records.headings[0]) in ("", "unnamed0") and is_run(self.text(0), 2)
+        is_row_number = key(self.records.headings[0]) in ("", "unnamed0", "index") and is_run(self.text(0), 2)
         is_grouping = "" in self.text(0) or self.records.profiles[0].distinctness <= 0.5
         if better is None and is_grouping:
             nearly = (k for k in rest if self._is_wordy(k) and self.records.profiles[k].distinctness > 0.9)
