@@ -21,9 +21,8 @@ def ods(*rows, attributes=""):
     cells = ("".join(c if str(c).startswith("<table") else ods_cell(c) for c in row) for row in rows)
     table = "".join(f"<table:table-row {attributes}>{row}</table:table-row>" for row in cells)
     body = f'<office:body><office:spreadsheet><table:table table:name="S">{table}</table:table></office:spreadsheet>'
+    document = f"<office:document-content {_NAMES}>{body}</office:body></office:document-content>"
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("mimetype", ODS, zipfile.ZIP_STORED)
-        archive.writestr(
-            "content.xml", f"<office:document-content {_NAMES}>{body}</office:body></office:document-content>"
-        )
+        archive.writestr("content.xml", document)
     return content.getvalue()

@@ -15,7 +15,7 @@ from seriation.io.hints import Account, as_flags
 Options = dict[str, Any]
 Data = TypeVar("Data")
 _MOST_OFFERS, _MOST_COLUMNS, _DEEPEST = 6, 24, 3
-_MOST_TRIALS, _FEWEST_TRIALS, _BYTES_TRIED = 60, 4, 60_000_000
+_MOST_TRIALS, _FEWEST_TRIALS, _BYTES_TRIED, _BYTES_A_COLUMN = 60, 4, 60_000_000, 5_000
 
 
 class Undecided(InputError):
@@ -65,7 +65,8 @@ def read_or_offer(
         return with_one_warning(lambda: read(given, False))
     except Undecided as error:
         question, ways = str(error), error.ways
-    trials = iter(range(int(max(_FEWEST_TRIALS, min(_MOST_TRIALS, _BYTES_TRIED / (size + 1))))))
+    size += _BYTES_A_COLUMN * (len(account.columns) + 1)
+    trials = iter(range(int(max(_FEWEST_TRIALS, min(_MOST_TRIALS, _BYTES_TRIED / size)))))
 
     def working(options: Options, depth: int) -> Iterator[tuple[Options, Outcome]]:
         """A way that meets a further question goes on through its answers."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -51,10 +50,14 @@ def read_grid(source: Source, further: Sequence[Format] = ()) -> Grid:
     hints = source.hints
     if (known := source.parsed.get(key := (hints.sheet, hints.header is False))) is None:
         grid = _parsed(source, further)
-        source.parsed[key] = grid, copy.deepcopy(source.account), source.hints.header and not hints.header
+        source.parsed[key] = (
+            grid,
+            replace(source.account, options=dict(source.account.options)),
+            source.hints.header and not hints.header,
+        )
         return grid
     grid, account, names_columns = known
-    source.account = copy.deepcopy(account)
+    source.account = replace(account, options=dict(account.options))
     if names_columns:
         source.settle_header()
     return replace(grid, source=source)

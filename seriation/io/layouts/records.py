@@ -101,6 +101,13 @@ class Records:
         return [key(heading) for heading in self.headings]
 
     @cached_property
+    def _by_key(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for k, name in enumerate(self.keys):
+            found.setdefault(name, []).append(k)
+        return found
+
+    @cached_property
     def profiles(self) -> list[Profile]:
         return [Profile(cells) for cells in self.columns]
 
@@ -160,10 +167,9 @@ class Records:
 
     def matching(self, name: Any) -> list[int]:
         """The columns that the user may mean: by heading, or by number from 1."""
-        found = [k for k, heading in enumerate(self.headings) if heading == name]
-        found = found or [k for k, heading in enumerate(self.keys) if heading == key(name)]
+        found = [k for k in self._by_key.get(key(name), ()) if self.headings[k] == name] or self._by_key.get(key(name))
         is_number = str(name).isdecimal() and 1 <= int(name) <= len(self.columns)
-        return found or ([int(name) - 1] if is_number else [])
+        return list(found or ([int(name) - 1] if is_number else []))
 
     def column(self, name: Any, among: Collection[int] = ()) -> int:
         """Of several with one heading, the first that is not `among` those taken."""
@@ -320,13 +326,16 @@ class Records:
         return [labels[number] for number in numbers.tolist()]
 
     def _without(self, names: Iterable[Any]) -> Records:
-        gone = sorted({k for name in names for k in self.matching(name) or [self.column(name)]})
+        gone = {k for name in names for k in self.matching(name) or [self.column(name)]}
         kept = [k for k in range(len(self.columns)) if k not in gone]
         if not kept:
             raise InputError(f"Every column of {self.name} is ignored. Keep those that hold the data.")
         headings, columns = [self.headings[k] for k in kept], [self.columns[k] for k in kept]
         return replace(
-            self, headings=headings, columns=columns, ignored=[(self.headings[k], self.columns[k]) for k in gone]
+            self,
+            headings=headings,
+            columns=columns,
+            ignored=[(self.headings[k], self.columns[k]) for k in sorted(gone)],
         )
 
     def _where(self, wanted: Mapping[str, Any]) -> Records:

@@ -117,7 +117,7 @@ class Columns:
         ]
         if len(others) - len(extra) < min(3, len(extra)):
             return others  # Too many to be remarks: the error for a cell that is no number will name one.
-        beyond = self._cut_off([k for k in others if k not in extra], [k for k in extra if self._is_wordy(k)])
+        beyond = self._cut_off(sorted(set(others) - set(extra)), [k for k in extra if self._is_wordy(k)])
         beyond = [k for k in beyond if k or label is not None]  # The first may yet turn out to name the rows.
         headings = [str(heading) or "(no heading)" for heading in self.records.headings]
         for columns, why in ((extra, "hold words or identifiers"), (beyond, "are parted from the counts by words")):
@@ -126,7 +126,7 @@ class Columns:
                 self.records.notes.warn(
                     f"These columns {why}, and were left out: {listing_at(headings, columns)}.{dating}"
                 )
-        return [k for k in others if k not in extra and k not in beyond]
+        return sorted(set(others) - {*extra, *beyond})
 
     def _cut_off(self, data: list[int], wordy: list[int]) -> list[int]:
         """Counts stand together. A few numbers among the words beside them, and seldom absent, describe the items."""

@@ -66,7 +66,7 @@ def wide_matrix(records: Records, label: int | None = None, *, may_hold_stranger
     if header and "" in (headings := [records.headings[k] for k in data]):
         column = data[headings.index("")] + 1
         question = f"Column {column} of {records.name} has no heading. Give it one, or leave it out."
-        raise Undecided(question, [{"ignore": [str(k + 1) for k in data if records.headings[k] == ""]}])
+        raise Undecided(question, [{"features": records.spanned([k for k in data if records.headings[k] != ""])}])
     rows = None if label is None else records.labels(label)
     values, has_blanks = _numbers(records, data, rows)
     if may_hold_strangers and header and told is None and hints.row_labels is not False and not hints.transpose:

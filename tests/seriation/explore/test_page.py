@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import redirect_stdout
+from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -229,3 +230,28 @@ def test_the_notebook_view_hands_its_work_to_python(page, tmp_path):
             assert saved(page, "Constraints", tmp_path).read_text() == f"{middle} first\n"
         finally:
             lab.terminate()
+
+
+def test_a_refused_workbook_is_read_by_clicking(page, tmp_path):
+    doubles = pd.read_csv(Path(__file__).parents[2] / "cases" / "ranking" / "doubles.csv")
+    singles = pd.DataFrame({"winner": ["Ash", "Elm", "Ash"], "loser": ["Elm", "Oak", "Oak"]})
+    with pd.ExcelWriter(path := tmp_path / "club.xlsx") as book:
+        singles.to_excel(book, sheet_name="singles", index=False)
+        doubles.to_excel(book, sheet_name="<b>mixed doubles", index=False)
+    with served("ranking", path, "--seed", 7) as address:
+        page.goto(address)
+        expect(page.get_by_role("alert")).to_contain_text("has the sheets")
+        with change_on(page):
+            page.get_by_role("button", name="3 comparisons between 3 items, Ash wins most").click()
+        assert shown(page) == ["Ash", "Elm", "Oak"] and not page.locator(".offers").is_visible()
+        assert page.get_by_label("Options").input_value() == "--sheet singles --seed 7"
+        expect(page.get_by_label("Sheet").locator("option:checked")).to_have_text("singles")
+
+        with change_on(page):
+            page.get_by_label("Sheet").select_option(label="<b>mixed doubles")
+        expect(page.locator(".offers button").first).to_contain_text("winner=winner_1+winner_2")
+        for heading in doubles:
+            page.get_by_label(f"Role of {heading}").select_option(heading[:-2])
+        with change_on(page):
+            page.get_by_role("button", name="Read again").click()
+        assert len(shown(page)) == 6 and "Ash & Elm" in shown(page)

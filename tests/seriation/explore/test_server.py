@@ -66,6 +66,11 @@ def test_tiles_show_the_data_in_order():
     assert tile(ranking.rank([("z", "m"), ("m", "a")]))[:3, :3].tolist() == [[0, 255, 0], [1, 0, 255], [0, 1, 0]]
 
 
+def test_an_infinite_step_is_refused():
+    session = Session(ranking.rank([("z", "m"), ("m", "a")]))
+    assert "refused" in session.answer({"action": "tile", "down": 0, "across": 0, "step": float("inf")})
+
+
 def test_saved_work_comes_back_and_a_column_becomes_lines():
     def dropped(name, content):
         request(address, f"upload?name={name}", content.encode())

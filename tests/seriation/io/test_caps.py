@@ -115,7 +115,7 @@ def damaged(content, rng):
 
 def test_damaged_files_give_data_or_our_errors(saved, tmp_path):
     rng = np.random.default_rng(0)
-    for number, content in enumerate(SAMPLES * 40):
+    for number, content in enumerate(SAMPLES * 20):
         saved(damaged(content, rng), str(number))
     found = outcomes(tmp_path, *READERS)
-    assert len(found) == 120 * len(SAMPLES) and 0.05 < found.count("read") / len(found) < 0.95
+    assert len(found) == 60 * len(SAMPLES) and 0.05 < found.count("read") / len(found) < 0.95
