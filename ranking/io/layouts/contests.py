@@ -15,6 +15,7 @@ from ranking.io.layouts.setting import calendar_of, holds_dates, setting_roles
 from ranking.io.provenance import Provenance
 from seriation.errors import InputError, counted, listing
 from seriation.io.formats.numbers import number_in
+from seriation.io.formats.spellings import note_lookalikes
 from seriation.io.layouts.profile import Profile
 from seriation.io.layouts.readings import Reading
 from seriation.io.layouts.records import Records, key
@@ -194,7 +195,7 @@ def contest_games(records: Records, roles: dict[str, int]) -> Games:
     role = next(role for role in _STANDINGS if role in roles)
     column, item = roles[role], roles["item"]
     labels, (item_of,) = records.encode(item)
-    records.encode(roles["event"])
+    note_lookalikes(records.encode(roles["event"])[0], records.notes)
     event_of = _events(records, roles["event"], (item, column))
     records.used.update(k for k, name in enumerate(records.keys) if name in _ROUNDS)
     places = _checked_places(records, column) if role == "place" else _standing(records, role, column)

@@ -26,6 +26,8 @@ def _explains_headings(top: Any) -> bool:
     """Whether the second row gives units or headings again: words, found nowhere else, over columns of numbers."""
     if len(top) < 4 or sum(map(is_text, top[0])) < top.shape[1] / 2:
         return False
+    if BLANKS.issuperset(top[1]):  # Dashes, for columns that have no unit.
+        return True
     counted = [column for column in top.T[:60] if any(column[2:]) and all(is_number(c) for c in column[2:] if c)]
     words = [column[1] for column in counted if column[1] not in BLANKS]
     are_words = all(is_text(word) and word not in TICKS and word.lower() not in UNKNOWN for word in words)
@@ -60,14 +62,8 @@ def table_rows(cells: Any, lines: Ints, source: Source) -> Ints:
     while last > first + 1 and is_prose(last - 1) and _FOOTNOTE.match(cells[last - 1, left]):
         last -= 1
     # A first line may only give the number of rows, and perhaps that of the columns.
-    if (
-        last - first > 2
-        and extent[first] <= 2 < extent[first + 1]
-        and all(map(str.isdecimal, cells[first, left:][: extent[first]]))
-    ):
-        first += cells[first, left] == str(last - first - 1) and (
-            extent[first] == 1 or extent[first + 1 : last].min() > 3
-        )
+    if last - first > 2 and extent[first] <= 2 < extent[first + 1] and cells[first, left] == str(last - first - 1):
+        first += extent[first] == 1 or (cells[first, left + 1].isdecimal() and extent[first + 1 : last].min() > 3)
     rows = np.arange(first, last)
     if source.hints.header is not False and _explains_headings(cells[first : min(last, first + 50), left:]):
         rows = np.delete(rows, 1)

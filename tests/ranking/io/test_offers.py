@@ -91,6 +91,11 @@ def test_places_that_the_times_contradict_get_a_warning(saved):
         ranking.read(saved("\n".join(["race,name,lane,time", *rows])), columns={"place": "lane"})
 
 
+def test_events_that_look_alike_are_pointed_out(saved):
+    with pytest.warns(SeriationWarning, match="'MAY' / 'May'"):
+        ranking.read(saved("race,driver,place\nMAY,Ash,1\nMay,Elm,2\nMay,Oak,3\nJune,Elm,1\nJune,Ash,2"))
+
+
 def test_covariates_contradict_nothing():
     rng = np.random.default_rng(0)
     first = rng.integers(6, size=300)

@@ -116,7 +116,7 @@ def test_names_that_differ_invisibly_are_one(twin, saved):
         assert result.order == ["Vale of Ré", "Elm", "Oak"] and "read as one" in " ".join(result.notes)
 
 
-@pytest.mark.parametrize("units", [",mm,mm,g", "unit,mm,mm,g", ",mm,,"])
+@pytest.mark.parametrize("units", [",mm,mm,g", "unit,mm,mm,g", ",mm,,", ",-,-,-"])
 def test_a_row_of_units_is_skipped(units, saved):
     table = read(saved(f"find,length,width,mass\n{units}\nA,10.5,3,7\nB,12,4.5,9\nC,15,5,12"))
     assert table["length"].to_dict() == {"A": 10.5, "B": 12, "C": 15}
