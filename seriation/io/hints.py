@@ -88,7 +88,8 @@ class Account:
     """How a file was read: its format, the options that repeat the reading, and each column's role and first cells.
 
     ``kind`` is what the format says that the numbers are, if it does. It ``has_nulls`` if its empty cells were stored
-    as not known, and ``is_contradicted`` if a column that was not used speaks against the reading.
+    as not known, and ``is_contradicted`` if a column that was not used speaks against the reading. ``unopened``
+    are lists within its records, which `sheet` could choose.
     """
 
     format: str = "text"
@@ -96,6 +97,7 @@ class Account:
     options: dict[str, Any] = field(default_factory=dict)
     columns: list[tuple[str, str, list[str]]] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
+    unopened: list[str] = field(default_factory=list)
     has_nulls: bool = False
     has_ragged_rows: bool = False
     is_contradicted: bool = False

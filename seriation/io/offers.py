@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 
 from seriation.core.notes import Caution, Notes, silenced
@@ -64,7 +64,7 @@ def read_or_offer(
     try:
         return with_one_warning(lambda: read(given, False))
     except Undecided as error:
-        question, ways = str(error), error.ways
+        question, ways = str(error), chain(({"sheet": name} for name in account.unopened), error.ways)
     size += _BYTES_A_COLUMN * (len(account.columns) + 1)
     trials = iter(range(int(max(_FEWEST_TRIALS, min(_MOST_TRIALS, _BYTES_TRIED / size)))))
 

@@ -66,7 +66,8 @@ def ballot_readings(records: Records, told: dict[str, int]) -> Iterator[Reading]
         return
     rows = np.column_stack([profiles[k].cells[:300] for k in block]).tolist()
     names = [[cell for cell in row if _is_vote(cell)] for row in rows]
-    if is_told or is_numbered or np.mean([len(set(row)) == len(row) for row in names]) > 0.9:
+    are_lists = is_numbered or np.mean([len(set(row)) == len(row) for row in names]) > 0.9
+    if is_told or (are_lists and sum(map(len, names)) > len(names)):
         guess = f"Each row of {records.name} was read as a ballot, best first." * (not is_told and not is_numbered)
         if not is_told and all(profiles[k].is_whole for k in block):
             guess = f"The numbers in {records.name} were read as naming candidates. For places, pass --layout ranks."

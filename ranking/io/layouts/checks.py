@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ranking.io.layouts.contests import concordances
-from ranking.io.layouts.matches import sides_in, verdicts_of
+from ranking.io.layouts.matches import VERDICTS, sides_in, verdicts_of
 from ranking.io.layouts.mirrors import repeated_game
 from ranking.io.layouts.outcomes import Verdicts
 from ranking.io.layouts.sides import Pair, partners, winner_first
@@ -48,25 +48,38 @@ def objection(records: Records, sample: Records, reading: Reading, rivals: list[
             return Objection(
                 f"Each row of {records.name} was read as a match, but {named} describe contests.", points=8
             )
+    if against := _against_sides(records, sample, roles, sides):
+        return against
+    try:
+        return None if "_wins_a" in roles else _against_matches(records, sample, roles, sides)
+    except InputError:
+        return None  # Carrying it out will say what is wrong.
+
+
+def _against_sides(records: Records, sample: Records, roles: dict[str, int], sides: Pair) -> Objection | None:
     if others := partners(sample, sides):
         return Objection(
             f"{listing_at(records.headings, others)} of {records.name} name further players, who were left out. "
             "To rank teams, give each side all its columns, as in --columns a=A1+A2,b=B1+B2."
         )
-    is_self = (own[0].cells == own[1].cells) & own[0].is_filled
-    # A banner across the table has one word in every column.
-    is_self &= np.any([p.cells != own[0].cells for p in sample.profiles[:9]], axis=0)
+    a, b = (records.profiles[side].names for side in sides)
+    if len(records) > 20 and min(len(a), len(b)) > 3 and len(a & b) < 0.02 * min(len(a), len(b)):
+        return Objection(
+            f"Hardly a name in {records.name} stands on both sides: compare {min(a)!r} and {min(b)!r}. "
+            "If each side spells them differently, merge them with `aliases` (--aliases)."
+        )
+    first, second = (sample.profiles[side] for side in sides)
+    # A banner across the table has one word in every column, and a pair that counts for nothing never met.
+    is_self = (first.cells == second.cells) & np.any([p.cells != first.cells for p in sample.profiles[:9]], axis=0)
     if (count := roles.get("count", roles.get("_wins_a"))) is not None:
         is_self &= sample.profiles[count].values > 0
-    if is_self.mean() > _FEW:
+    for role in roles.keys() & VERDICTS:
+        is_self &= sample.profiles[roles[role]].is_filled
+    # Two columns that have nothing to do with each other coincide by chance. Loops that were meant are commoner.
+    if _FEW < (share := (is_self & first.is_filled).mean()) < 4 / len(a | b | {""}):
         named = listing_at(records.headings, sides)
-        return Objection(
-            f"{named} of {records.name} are the same in {is_self.mean():.0%} of the rows. Are they the sides?"
-        )
-    try:
-        return None if "_wins_a" in roles else _against_matches(records, sample, roles, sides)
-    except InputError:
-        return None  # Carrying it out will say what is wrong.
+        return Objection(f"{named} of {records.name} are the same in {share:.0%} of the rows. Are they the sides?")
+    return None
 
 
 def _against_matches(records: Records, sample: Records, roles: dict[str, int], sides: Pair) -> Objection | None:
@@ -115,6 +128,8 @@ def _witnesses(sample: Records, roles: dict[str, int], sides: Pair, own: Verdict
         is_heard = (c.is_witness or is_later) and (len(columns) > 1 or not is_score or {-1, 1} <= set(outcome))
         if winner_first(sample, sides):
             is_heard &= len(columns) > 1 and winner_first(sample, (columns[0], columns[1])) is not None
+            # Points of which the loser often has more are a rating.
+            is_heard &= not 1 - _MOSTLY < agreement(own.outcome, outcome) < _MOSTLY
         elif is_score == (own.basis == "scores"):
             is_heard &= c.points > rank or is_later
         if is_heard:

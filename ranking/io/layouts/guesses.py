@@ -25,6 +25,9 @@ _LOWER_IS_BETTER = re.compile(r"err|loss|time|rmse|mae|wer$|perplex|ppl")
 def guesses(records: Records, told: dict[str, int]) -> Iterator[Way]:
     given = sides_in(told)
     pairs = {given: 10.0} if given else {} if told.keys() & {"event", "item"} else side_candidates(records)
+    first, second = (profile.names for profile in (records.profiles * 2)[:2])
+    if not told and len(first & second) > max(2, 0.8 * len(first | second)):  # A list of edges may have many loops.
+        pairs = {(0, 1): max(pairs.values(), default=0) + 1} | pairs
     for sides in sorted(pairs, key=lambda pair: -pairs[pair])[:3]:
         named = {role: records.called(k) for role, k in told.items() if not role.startswith("_")}
         both = named if given else named | dict(zip("ab", map(records.called, sides), strict=True))
@@ -67,7 +70,7 @@ def _verdicts(records: Records, sides: Pair, told: dict[str, int]) -> Iterator[t
         texts = profile.cells[profile.is_filled].tolist()
         # The commonest first, since a draw is rarer than a win, and the first side tends to win.
         symbols = sorted(dict.fromkeys(texts), key=texts.count, reverse=True) if len(profile.names) < 6 else []
-        if 2 * len(texts) < len(records) or not len(profile.names) > 1:
+        if (2 * len(texts) < len(records) and len(free) > 1) or not len(profile.names) > 1:
             continue
         if profile.is_numeric and (set(profile.numbers) <= {0, 1, 2} or abs(profile.numbers).max() <= 1):
             yield 3 + near - 2 * (len(profile.names) > 3), {"outcome": name}, {}

@@ -71,7 +71,6 @@ def match_games(records: Records, sample: Records, roles: dict[str, int], told: 
     records.used.update(roles.values())
     if "count" not in roles:
         _warn_of_counts(records)
-    _warn_of_few_shared_names(records, a, b, labels)
     return Games.of(
         labels,
         a[rows],
@@ -186,15 +185,6 @@ def _warn_of_counts(records: Records) -> None:
                 f"--columns count={name} (in Python, as a keyword of Comparisons.from_frame)."
             )
             return
-
-
-def _warn_of_few_shared_names(records: Records, a: Any, b: Any, labels: Any) -> None:
-    stands = [np.bincount(side, minlength=len(labels)) > 0 for side in (a, b)]
-    if len(a) > 20 and min(side.sum() for side in stands) > 3 and (stands[0] & stands[1]).mean() < 0.02:
-        records.notes.warn(
-            f"Hardly a name in {records.name} stands on both sides: compare {labels[a[0]]!r} and {labels[b[0]]!r}. "
-            "If each side spells them differently, merge them with `aliases` (--aliases)."
-        )
 
 
 def _refuse_bare_number(records: Records, sides: Pair) -> None:

@@ -94,6 +94,7 @@ def _of_groups(groups: list[dict[str, Any]], source: Source) -> list[list[Any]] 
     is_plain = len(lists) == 1 and len(groups[0]) <= 3
     name = source.hints.sheet if source.hints.sheet in inner else lists[0] if is_plain else None
     if name is None or not all(isinstance(group.get(name), list) for group in groups):
+        source.account.unopened = inner
         return None
     outer = [{f"group {k}": v for k, v in group.items() if k != name} for group in groups]
     source.require_cells(sum(len(own) * len(group[name]) for own, group in zip(outer, groups, strict=True)))

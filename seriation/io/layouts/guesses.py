@@ -56,4 +56,9 @@ def _wide_ways(records: Records, error: InputError) -> Iterator[Way]:
         )
     block = [k for k in block if [k] not in unique[:1]]
     if 2 * len(block) > len(profiles) and records.hints.features is None:
-        yield Way(1, "block", wide | {"features": records.spanned(block)})
+        # Types are often absent, and what describes the items beside them never is.
+        sparse = [k for k in block if 0 in profiles[k].numbers or not profiles[k].is_filled.all()]
+        if is_sparse := len(sparse) > 0.8 * len(block):
+            block = [k for k in block if sparse[0] <= k <= sparse[-1]]
+        is_trimmed = is_sparse and sum(p.is_numeric for p in profiles) > len(block) + 3
+        yield Way(1 + 4 * is_trimmed * bool(symbols), "block", wide | {"features": records.spanned(block)})

@@ -1,5 +1,6 @@
 """A reading is checked against the other columns, and a refusal offers readings that work."""
 
+import json
 import warnings
 from collections import Counter
 from pathlib import Path
@@ -89,6 +90,55 @@ def test_places_that_the_times_contradict_get_a_warning(saved):
     rows = [f"R{r},{'ABCDEF'[k]}x,{lane + 1},{50 + k}" for r in range(6) for lane, k in enumerate(rng.permutation(6))]
     with pytest.warns(SeriationWarning, match="does not agree with time"):
         ranking.read(saved("\n".join(["race,name,lane,time", *rows])), columns={"place": "lane"})
+
+
+def some_pairs(count, size=12):
+    rng = np.random.default_rng(0)
+    first = rng.integers(size, size=count)
+    return first, (first + rng.integers(1, size, count)) % size, rng
+
+
+def test_the_ratings_of_winners_and_losers_contradict_nothing():
+    a, b, rng = some_pairs(200)
+    frame = pd.DataFrame({"Winner": a, "Loser": b}).map("Player {}".format)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        rated = frame.assign(WPts=rng.integers(300, 5000, 200), LPts=rng.integers(100, 4000, 200))
+        assert tally(ranking.Comparisons.from_frame(rated))[2] == Counter(frame.Winner)
+
+
+def test_sides_that_share_no_name_are_offered_last(saved):
+    scores = np.random.default_rng(0).random((8, 5)).round(3)
+    rows = [f"m{method},d{data},{score}" for (data, method), score in np.ndenumerate(scores)]
+    found = offers(ranking.read, saved("\n".join(["method,corpus,accuracy", *rows])))
+    assert {"columns": {"event": "corpus", "item": "method", "score": "accuracy"}} in [h for h, _ in found[:2]]
+
+
+def test_a_list_of_numbered_edges_with_loops(saved):
+    a, b, rng = some_pairs(400, 60)
+    b[::6] = a[::6]
+    path = saved(pd.DataFrame({"a": a, "b": b, "n": rng.integers(1, 9, 400)}).to_csv(header=False, index=False))
+    assert offers(ranking.read, path)[0][0] == {"columns": {"winner": "1", "loser": "2", "count": "3"}}
+
+
+def test_a_margin_that_most_pairs_lack_is_offered(saved):
+    rows = [f"T{a},T{b},{a - 3.5 if b == a + 1 else 'NA'}" for a in range(9) for b in range(9)]
+    hints, promise = offers(ranking.read, saved("\n".join(["team,other,diff", *rows])))[0]
+    assert hints["columns"]["margin"] == "diff" and promise.startswith("8 matches")
+
+
+def test_a_list_within_each_record_is_offered(saved):
+    cups = [{"name": f"Cup {k}", "year": k, "town": "Ely", "bouts": [["Ash", "Elm"], ["Elm", "Oak"]]} for k in range(3)]
+    hints, promise = offers(ranking.read, saved(json.dumps(cups)))[0]
+    assert hints == {"sheet": "bouts"} and promise.startswith("6 comparisons between 3 items")
+
+
+def test_columns_of_rare_remarks_are_no_ballots(saved):
+    a, b, rng = some_pairs(40)
+    remarks = {f"r{k}": np.where(np.arange(40) % 9 == k, "rain", "") for k in range(3)}
+    frame = pd.DataFrame({"p": a, "q": b}).map("T{}".format).assign(**remarks)
+    frame = frame.assign(n=rng.integers(4, size=40), m=rng.integers(4, size=40))
+    assert ranking.read(saved(frame.to_csv(index=False))).summary.endswith("scores from n and m")
 
 
 def test_events_that_look_alike_are_pointed_out(saved):

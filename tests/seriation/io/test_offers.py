@@ -68,6 +68,13 @@ def test_each_sheet_that_reads_is_offered_and_the_tiny_ones_last(tmp_path):
     assert [hints for hints, _ in offers(read, path)] == [{"sheet": name} for name in ("north", "south side", "key")]
 
 
+def test_the_block_of_types_is_offered_without_what_describes_the_items(saved):
+    about = pd.DataFrame(9 + np.random.default_rng(0).random((20, 6)), columns=list("pqrstu")).round().astype(object)
+    about.loc[3, "s"] = "Inf"
+    table = pd.concat([about, 7.5 * counts(20, 12)], axis=1).rename(index="G{}".format)
+    assert offers(read, saved(table.to_csv()))[0][0] == {"layout": "wide", "features": "ware a:ware l"}
+
+
 def test_a_total_settles_the_columns_and_checks_those_given(saved):
     table = counts(12, 6)
     table = table.assign(Total=table.iloc[:, 1:].sum(axis=1)).rename(index="G{}".format)
