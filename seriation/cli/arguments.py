@@ -92,7 +92,7 @@ def parser_of(command: Command) -> argparse.ArgumentParser:
         "--columns",
         type=_pairs,
         metavar="ROLE=COLUMN,...",
-        help=f"by heading, or by number from 1; the roles are {command.roles_help}",
+        help=f"by heading or by number from 1, and A+B for several; the roles are {command.roles_help}",
     )
     add("--ignore", action="append", metavar="COLUMN", help="leave a column out; may be repeated")
     add(

@@ -42,7 +42,7 @@ def _outcome_of(matrix: Matrix) -> Outcome:
         raise InputError("There is nothing to order.")
     sums = np.nan_to_num(values.data if sparse.issparse(values) else values).clip(-1e200, 1e200)
     what = "linked" if matrix.kind in ("graph", "distances") else f"by {counted(width, 'feature')}"
-    summary = f"{counted(height, 'item')} {what}, sum {sums.sum():,.10g}, such as {matrix.row_labels[0]}"
+    summary = f"{counted(height, 'item')} {what}, sum {sums.sum():,.10g}, first item {matrix.row_labels[0]}"
     identity = frozenset(matrix.row_labels), width, f"{sums.sum():.9g}"
     return Outcome(
         summary, identity, int(np.count_nonzero(sums)), bool(matrix.account and matrix.account.is_contradicted)
