@@ -55,7 +55,7 @@ def contradiction(tree: Tree, rules: Rules, labels: Sequence[Hashable], run: Run
             conflicts = cheapest_flips(tree, rules.of_constraints(rest), no_price, run) is None
             suspects, kept = (rest, kept) if conflicts else (suspects, kept + size)
     conflict = [rules.constraints[k] for k in suspects]
-    members = tree.members(_blamed(tree, rules.of_constraints(suspects)))
+    members = np.sort(tree.members(_blamed(tree, rules.of_constraints(suspects))))
     lines = "".join(f"\n  {describe(constraint)}" for constraint in conflict[:25])
     return ContradictionError(
         f"The tree keeps the cluster {{{listing_at(labels, members)}}} together, and no order of it keeps "

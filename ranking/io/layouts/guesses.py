@@ -25,8 +25,9 @@ _LOWER_IS_BETTER = re.compile(r"err|loss|time|rmse|mae|wer$|perplex|ppl")
 def guesses(records: Records, told: dict[str, int]) -> Iterator[Way]:
     given = sides_in(told)
     pairs = {given: 10.0} if given else {} if told.keys() & {"event", "item"} else side_candidates(records)
-    first, second, *_ = *(profile.names for profile in records.profiles[:2]), set[str]()
-    if not told and len(first & second) > max(2, 0.8 * len(first | second)):  # A list of edges may have many loops.
+    ends = [profile.names for profile in records.profiles[:2]]
+    # A list of edges may have many loops.
+    if not told and len(ends) == 2 and len(ends[0] & ends[1]) > max(2, 0.8 * len(ends[0] | ends[1])):
         pairs = {(0, 1): max(pairs.values(), default=0) + 1} | pairs
     for sides in sorted(pairs, key=lambda pair: -pairs[pair])[:3]:
         named = {role: records.called(k) for role, k in told.items() if not role.startswith("_")}
