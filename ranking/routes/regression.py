@@ -18,6 +18,7 @@ from ranking.strengths.regression import Regression
 from seriation.core.notes import Notes
 from seriation.core.run import Run
 from seriation.errors import InputError, listing
+from seriation.io.layouts.records import Records
 from seriation.model.similarity import members_by_label
 
 _CLEARLY = 3.3
@@ -38,6 +39,18 @@ def regression_of(design: Design, pairs: Pairs, logistic: Callable[[Pairs, Run],
             if len(items) > 1:
                 start[items], _, prior[items] = logistic(pairs.among(items), run)
     return Regression.fit(design, prior, pairs.components, start, run)
+
+
+def _named_columns(records: Records, options: Options) -> set[int]:
+    headings = [heading for covariate in options.covariates for heading in covariate.headings]
+    return {records.column(heading) for heading in (*headings, options.cluster) if heading is not None}
+
+
+def reading_notes(games: Games, options: Options) -> list[str]:
+    """The reader could not know that the options would use some of the columns that it left."""
+    if games.provenance is None or not (named := _named_columns(records := games.provenance.records, options)):
+        return list(games.notes)
+    return [note for note in games.notes if not note.startswith(records.unused_opening)] + records.unused_notes(named)
 
 
 def require_separable(design: Design, pairs: Pairs, options: Options) -> None:
@@ -117,7 +130,7 @@ def _possible_clusters(games: Games, options: Options) -> list[int]:
     ):
         return []
     records = games.provenance.records
-    taken = {records.column(heading) for covariate in options.covariates for heading in covariate.headings}
+    taken = _named_columns(records, options)
     most = min(_MOST_VALUES, len(records) / _GAMES_PER_VALUE)
     return [
         k

@@ -22,6 +22,7 @@ from ranking.routes.regression import (
     is_worth_checking,
     note_clusters,
     note_effects,
+    reading_notes,
     regression_of,
     require_separable,
     warn_of_first_side,
@@ -62,7 +63,7 @@ class Task:
     @classmethod
     def of(cls, data: Comparisons, options: Options, run: Run) -> Task:
         name, method = options.method, METHODS[options.method]
-        run.notes.add(*data._games.notes)
+        run.notes.add(*reading_notes(data._games, options))
         if not method.uses_similarity and options.plan().serialrank != SerialRank():
             run.notes.warn(
                 f"similarity, contrast and laplacian are for 'serialrank' and 'convex': {name!r} ignores them."

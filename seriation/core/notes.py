@@ -31,7 +31,8 @@ class Caution(str):
 
 def worded(notes: Iterable[str]) -> list[str]:
     """The notes as lines for a person, with the warnings last, where a terminal leaves them in sight."""
-    return sorted((f"{'Warning' if isinstance(n, Caution) else 'Note'}: {n}" for n in notes), key=lambda line: line[0])
+    lines = (f"{'Warning' if isinstance(note, Caution) else 'Note'}: {note}".replace("\n", "\n  ") for note in notes)
+    return sorted(lines, key=lambda line: line[0])
 
 
 class Notes(list[str]):

@@ -248,9 +248,16 @@ class Records:
         # Such a column of a DataFrame may hold anything, arrays too, so its cells are not compared.
         return [k for k in others if any(cell is not None and str(cell) for cell in self.columns[k])]
 
+    def unused_notes(self, besides: Collection[int] = ()) -> list[str]:
+        names = [str(self.headings[k]) or "(no heading)" for k in self.unused() if k not in besides]
+        return [f"{self.unused_opening}{listing(names, 10)}."] * bool(names)
+
+    @property
+    def unused_opening(self) -> str:
+        return f"These columns of {self.name} were not used: "
+
     def note_unused(self) -> None:
-        if names := [str(self.headings[k]) or "(no heading)" for k in self.unused()]:
-            self.notes.add(f"These columns of {self.name} were not used: {listing(names, 10)}.")
+        self.notes.add(*self.unused_notes())
 
     def close(self, roles: Mapping[str, int], block: Sequence[int] = (), meaning: str = "") -> None:
         """Say what became of each column, and of the aliases."""

@@ -162,6 +162,11 @@ def test_a_cluster_is_suggested_when_it_matters_and_widens_stability():
     assert (grouped["high"] - grouped["low"]).mean() > 1.5 * (free["high"] - free["low"]).mean()
 
 
+def test_columns_that_the_options_use_are_not_called_unused():
+    notes = ranking.rank(battles(6, games=200)[0], covariates=[("words_a", "words_b")], cluster="prompt").notes
+    assert [note.rpartition(": ")[2] for note in notes if "not used" in note] == ["rested."]
+
+
 def test_predictions_use_the_columns_that_they_are_given():
     result = ranking.rank(battles(6, effects=(0.4, 0, 1))[0], covariates=COVARIATES)
     fixtures = pd.DataFrame({"a": "m00", "b": "m01", "words_a": [30, 10], "words_b": [10, 10]})
