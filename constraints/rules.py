@@ -224,6 +224,18 @@ class Rules:
         missed, is_hard = np.maximum(-self.slack(positions), 0), self.is_hard
         return float(missed[is_hard].sum()), float(missed[~is_hard] @ self.weight[self.owner[~is_hard]])
 
+    def places_missed(self, positions: Ints) -> Ints:
+        """For each constraint, by how many places at most these positions miss it."""
+        places = np.zeros(len(self.constraints), dtype=np.int64)
+        np.maximum.at(places, self.owner[self.is_stated], -self.slack(positions)[self.is_stated])
+        # Were the dated items to keep their places among the rest, each date would allow a stretch of those.
+        dates = self.dates.select(self.dates.error == 0)
+        own, held = positions[dates.item], np.sort(positions[dates.item])
+        first = held[np.searchsorted(np.sort(dates.high), dates.low)]
+        last = held[np.searchsorted(np.sort(dates.low), dates.high, side="right") - 1]
+        places[dates.owner] = np.abs(np.clip(own, first, last) - own)
+        return places
+
     def broken(self, positions: Ints) -> Ints:
         """The owners of the rules that these positions break."""
         return np.unique(self.owner[self.slack(positions) < 0])

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from constraints.arcs import Arcs
 from constraints.rules import Floats, Ints, Mask, Rules, order_of
+from ranking.model.pairs import positions_by
 from ranking.routes.options import require_logistic
 from ranking.routes.task import Task, upset_rounder
 from ranking.strengths.obeying import Expansion, obeying
@@ -19,20 +20,22 @@ from seriation.core.notes import Notes
 from seriation.core.run import Run
 from seriation.errors import InputError, counted
 from seriation.io.matrix import label_index
+from seriation.model.similarity import members_by_label
 
 LEVEL = 0.95
 _MEAN, _POINTS = 1000.0, 400 / np.log(10)
 """On the Elo scale, 400 points are odds of ten to one."""
 
 
-def leaderboard_of(task: Task, rules: Rules, level: float, notes: Notes) -> pd.DataFrame:
-    """`rules` are all hard, and on the items of the sorted data."""
+def leaderboard_of(task: Task, rules: Rules, ranked: Ints, level: float, notes: Notes) -> pd.DataFrame:
+    """`rules`, and the positions that were `ranked` under them, are on the items of the sorted data."""
     require_logistic(task.options.method, "For a leaderboard")
     if isinstance(level, bool) or not (isinstance(level, Real) and 0 < level < 1):
         raise InputError(f"level is a probability between 0 and 1, such as 0.95, not {level!r}.")
     pairs, labels, n = task.data._pairs, task.data._sorted.labels, rules.n
     with Run(task.options.seed) as run:
         mode, expansion, errors = _estimate(task)
+        rules = _binding(rules, ranked, positions_by(mode[:n]))
         strength, positions = obeying(mode, expansion, rounder := upset_rounder(pairs, rules, labels, run))
         notes.add(*run.notes)
     reach, order = errors.reach(level), order_of(positions)
@@ -49,13 +52,22 @@ def leaderboard_of(task: Task, rules: Rules, level: float, notes: Notes) -> pd.D
         columns["group"] = 1 + pd.factorize(pairs.components[order])[0][positions - 1]
         notes.warn(
             f"The items fall into {pairs.components.max() + 1:,} groups that never met, which the column 'group' "
-            "numbers. Ratings can be compared only within a group."
+            "numbers. Ratings and tiers can be compared only within a group."
         )
     if moved := (np.abs(strength - strength.mean() - mode[:n] + mode[:n].mean()) * _POINTS > 5).sum():
         notes.add(f"The constraints moved {counted(moved, 'rating')} by over 5 points. Those that they pool are equal.")
     if errors.covariance is None and task.rating is None:
         notes.add("With so many items, each interval takes the opponents' ratings as known, and may be too narrow.")
     return pd.DataFrame(columns, label_index(labels, "item")).iloc[order]
+
+
+def _binding(rules: Rules, ranked: Ints, rated: Ints) -> Rules:
+    """The hard rules, and the soft ones that the order keeps and that weigh enough to move the ratings too.
+
+    Passing d items costs about d upsets, and a weight of 1 is worth about n/4 of those.
+    """
+    kept = np.setdiff1d(rules.soft_constraints, rules.broken(ranked))
+    return rules.hardened(kept[rules.weight[kept] >= 4 * rules.places_missed(rated)[kept] / rules.n]).hard
 
 
 def _estimate(task: Task) -> tuple[Floats, Expansion, Errors]:
@@ -96,10 +108,12 @@ class _Separation:
         return best, worst
 
     def tiers(self, order: Ints) -> Ints:
-        tier, start = np.ones(len(order), dtype=np.int64), 0
-        while (is_below := self.is_above(order[start], order[start:])).any():
-            start += int(is_below.argmax())
-            tier[order[start:]] += 1
+        """Each group has its own."""
+        tier = np.ones(len(order), dtype=np.int64)
+        for places in members_by_label(self.groups[order]):
+            rest = order[np.sort(places)]
+            while (is_below := self.is_above(rest[0], rest)).any():
+                tier[rest := rest[is_below.argmax() :]] += 1
         return tier
 
 

@@ -109,7 +109,7 @@ class RankingPresentation(Presentation):
     def lead_of(self, key: str, table: pd.DataFrame) -> dict[str, str]:
         if key != "leaderboard":
             return super().lead_of(key, table)
-        leader, rivals = table["item"].iloc[0], int((table["tier"] == 1).sum()) - 1
+        leader, rivals = table["item"].iloc[0], int(((table["tier"] == 1) & (table.get("group", 1) == 1)).sum()) - 1
         tiers = counted(int(table["tier"].max()), "tier")
         return {
             "Found": f"Leaderboard of {counted(len(table), 'item')}, in {tiers}: {leader} has the highest rating",
@@ -182,13 +182,11 @@ class RankingPresentation(Presentation):
         return is_stored if self.kept.task is None else METHODS[self.task.options.method].logistic is not None
 
     def leaderboard(self, level: float, notes: Notes) -> pd.DataFrame:
-        """A soft constraint binds it if the order keeps that."""
         if self.kept.task is None and self.has_leaderboard and level == LEVEL:
             table = self._stored_table("leaderboard", "item")
             return table.astype({"last_seen": "datetime64[s]"}) if "last_seen" in table else table
         rules = Rules.compile(self.found.constraints, self.labels)
-        kept = rules.hardened(np.setdiff1d(rules.soft_constraints, rules.broken(self.positions))).hard
-        table = leaderboard_of(self.task, kept, level, notes)
+        table = leaderboard_of(self.task, rules, self.positions, level, notes)
         notes.add(*(note for note in self.task.notes if "cluster" in note))
         return table
 

@@ -27,6 +27,7 @@ _EFFECT_DEVIATION = 10.0
 _PSEUDO_INFORMATION = 2.0
 """That of eight even games. A few games, or an unbeaten run, cannot tell their own scatter, so the model's is used."""
 _UNKNOWN_DEVIATION = 5.0
+_ENOUGH_CLUSTERS = 10
 
 
 class Errors(NamedTuple):
@@ -127,23 +128,30 @@ class Regression:
     @cached_property
     def errors(self) -> Errors:
         design, n = self.design, self.design.n
-        alone, by_cluster, freedom = self._scatter()
+        alone, by_cluster, freedom, met = self._scatter()
         alone += sparse.diags_array(self.prior)
         covariance = None
         if n <= DENSE_ITEMS:
             inverse = self.solve(np.eye(len(self.point)))
             whole = inverse @ (alone + by_cluster.T @ by_cluster).toarray() @ inverse.T
-            variance, covariance = whole.diagonal().copy(), whole[:n, :n]
+            variance, covariance, independent = whole.diagonal().copy(), whole[:n, :n], inverse.diagonal()[:n]
         else:
             variance = (alone.diagonal() + (by_cluster * by_cluster).sum(axis=0)) / self.curvature.diagonal() ** 2
+            independent = 1 / self.curvature.diagonal()[:n]
             for k in range(n, len(self.point)):
                 column = self.solve(1.0 * (np.arange(len(self.point)) == k))
                 variance[k] = column @ (alone @ column) + np.sum((by_cluster @ column) ** 2)
+        if met is not None:
+            variance[:n] += (shortfall := _shortfall(variance[:n], independent, met))
+            covariance = None if covariance is None else covariance + np.diag(shortfall)
         variance[:n][design.per_item(design.count) == 0] = _UNKNOWN_DEVIATION**2
         return Errors(np.sqrt(np.maximum(variance, 0)), covariance, freedom)
 
-    def _scatter(self) -> tuple[Any, Any, float]:
-        """M as a matrix plus the square of another, which has a row for each cluster. Then the degrees of freedom."""
+    def _scatter(self) -> tuple[Any, Any, float, Floats | None]:
+        """M as a matrix plus the square of another, which has a row for each cluster.
+
+        Then come the degrees of freedom, and the number of clusters that each item is in.
+        """
         design = self.design
 
         def least(values: Floats) -> Floats:
@@ -152,7 +160,7 @@ class Regression:
         modelled = 1 / (1 + least(design.per_item(self._information)) / _PSEUDO_INFORMATION)
         if design.cluster is None or design.copies is None:
             weights = modelled * self._information + (1 - modelled) * design.count * self.surprise**2
-            return design.products(weights), sparse.csr_array((0, len(self.point))), np.inf
+            return design.products(weights), sparse.csr_array((0, len(self.point))), np.inf, None
         # The slopes sum to zero, so G clusters show (G − 1)/G of their scatter, and one alone shows none.
         cluster, copies = np.tile(design.cluster, 2), np.maximum(design.copies, 1e-300)
         is_in = (
@@ -166,4 +174,12 @@ class Regression:
         slopes = np.sqrt((1 - modelled) / copies[design.cluster]) * design.count * self.surprise
         counts = np.maximum(np.pad(met, (0, len(self.effects)), constant_values=total), 2)
         by_cluster = design.totals_by(design.cluster, slopes) @ sparse.diags_array(np.sqrt(counts / (counts - 1)))
-        return design.products(modelled * self._information), by_cluster, total - 1 if total >= 2 else np.inf
+        return design.products(modelled * self._information), by_cluster, total - 1 if total >= 2 else np.inf, met
+
+
+def _shortfall(variance: Floats, independent: Floats, met: Floats) -> Floats:
+    """An item in a few clusters cannot show how much its strength varies between them, so it borrows that."""
+    if not (is_known := met >= _ENOUGH_CLUSTERS).any():
+        return np.zeros(len(met))
+    between = max(0.0, float(np.median((met * (variance - independent))[is_known])))
+    return np.where(is_known, 0, np.maximum(independent + between / met - variance, 0))

@@ -23,7 +23,7 @@ def draw_leaderboard(table: pd.DataFrame, level: float, top: int | None, ax: Any
     ax, place = canvas.axes_or_new(ax, 7.5, max(height_for(len(shown)), 0.13 * len(shown))), 1 + np.arange(len(shown))
     ax.hlines(place, shown["low"], shown["high"], canvas.SKY, linewidth=3)
     ax.plot(shown["rating"], place, "o", color="black", markersize=4)
-    for tier, places in pd.Series(place).groupby(shown["tier"].to_numpy()):
+    for tier, places in pd.Series(place).groupby(shown["tier"].to_numpy()) if "group" not in shown else ():
         if tier % 2 == 0:
             ax.axhspan(places.min() - 0.5, places.max() + 0.5, color="0.94", linewidth=0, zorder=0)
         where = {"xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
@@ -31,7 +31,7 @@ def draw_leaderboard(table: pd.DataFrame, level: float, top: int | None, ax: Any
     part = f": the best {len(shown)} of {len(table):,}" if len(shown) < len(table) else ""
     ax.set(ylim=(len(shown) + 0.5, 0.5), xlabel="rating (Elo scale)")
     ax.set_title(f"Ratings with {100 * level:g}% intervals{part}")
-    groups = shown["group"].map(" (group {})".format) if "group" in shown else [""] * len(shown)
+    groups = map(" (group {})".format, shown["group"]) if "group" in shown else [""] * len(shown)
     canvas.label_ticks(ax, "y", [f"{label}{group}" for label, group in zip(shown.index, groups, strict=True)])
     ax.grid(axis="x", linewidth=0.3)
     ax.set_axisbelow(True)

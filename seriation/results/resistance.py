@@ -17,7 +17,7 @@ def resisted(
 ) -> pd.DataFrame:
     """`free` are the positions under no constraints."""
     given = shown.found.constraints
-    places = _places_missed(Rules.compile(given, shown.found.position.index), free)
+    places = Rules.compile(given, shown.found.position.index).places_missed(free)
     doubt, chance = np.array(shown.chances()).reshape(-1, 2).T
     if shown.has_posterior:
         suspects = [k for k in np.lexsort((chance, -doubt.round(9))) if places[k] > 0 or doubt[k] > 0.05][:most]
@@ -28,15 +28,3 @@ def resisted(
     if shown.has_posterior:
         return table.assign(doubt=doubt[suspects])
     return table.sort_values("cost", ascending=False, kind="stable", ignore_index=True)
-
-
-def _places_missed(rules: Rules, positions: Ints) -> Ints:
-    places = np.zeros(len(rules.constraints), dtype=np.int64)
-    np.maximum.at(places, rules.owner[rules.is_stated], -rules.slack(positions)[rules.is_stated])
-    # Were the dated items to keep their places among the rest, each date would allow a stretch of those.
-    dates = rules.dates.select(rules.dates.error == 0)
-    own, held = positions[dates.item], np.sort(positions[dates.item])
-    first = held[np.searchsorted(np.sort(dates.high), dates.low)]
-    last = held[np.searchsorted(np.sort(dates.low), dates.high, side="right") - 1]
-    places[dates.owner] = np.abs(np.clip(own, first, last) - own)
-    return places

@@ -121,6 +121,29 @@ def test_groups_that_never_met_are_not_compared_in_silence():
     assert (board["best"]["c"], board["worst"]["c"]) == (1, 4)
 
 
+def test_a_group_apart_leaves_the_tiers_of_the_rest():
+    table, truth = battles(1, n=15)
+    apart = pd.DataFrame({"model_a": ["x"] * 30, "model_b": "y", "winner": "model_a"})
+    alone, joined = (ranking.rank(data[list(apart)]).leaderboard() for data in (table, pd.concat([table, apart])))
+    assert joined.index[0] == "x" and joined["tier"][truth.index].equals(alone["tier"][truth.index])
+
+
+def test_a_soft_constraint_binds_the_table_by_its_weight():
+    season = seriation.datasets.load("premier-league")
+    free = ranking.rank(season)
+    assert free.position["West Brom"] < free.position["Liverpool"]
+    light, heavy = (free.constrain(f"West Brom before Liverpool weight {w}").leaderboard() for w in (0.001, 3))
+    assert light["rating"].equals(free.leaderboard()["rating"])
+    assert heavy["rating"]["West Brom"] == heavy["rating"]["Liverpool"]
+
+
+def test_a_model_that_was_tried_on_one_prompt_gets_a_wide_interval():
+    table, _ = battles(0, games=20_000, prompt_sway=0.6)
+    is_new = (table["model_a"] == "m00") | (table["model_b"] == "m00")
+    board = ranking.rank(table[~is_new | (table["prompt"] == 0)], cluster="prompt").leaderboard()
+    assert (board["high"] - board["low"])["m00"] > 0.7 * 3.92 * 0.6 * POINTS
+
+
 def test_the_date_last_seen():
     games = pd.DataFrame({"winner": [*"aab"], "loser": [*"bcc"], "date": ["2020-03-01", "2020-01-01", "2020-02-01"]})
     seen = ranking.rank(games).leaderboard()["last_seen"].dt.month
