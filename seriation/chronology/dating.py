@@ -30,9 +30,10 @@ def dates_of(posterior: Posterior, positions: Ints, level: float, rng: np.random
     draws, mean, (least, most) = posterior.draws(posterior.enough_draws, rng), posterior.mean, _limits(posterior)
     ends = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
     low, high = np.clip(mean + _WIDENING * (ends - mean), least, most)
-    # A hard range that the finds contradict is all that is known of its item.
-    is_outside = (low == high) & np.isfinite(most - least)
-    low, high = np.where(is_outside, [least, most], [low, high])
+    # A hard range that the finds contradict is all that is known of its item. An open one gets the usual width.
+    width = _WIDENING * (ends[1] - ends[0])
+    whole = np.where(np.isinf([least, most]), [low - width, high + width], [least, most])
+    low, high = np.where(low == high, whole, [low, high])
 
     order, hard = order_of(positions), posterior.rules.dates.binding
     deviation = np.minimum(draws.std(axis=0), most - least)

@@ -6,6 +6,8 @@ deposits. A row's finds of dated types are then a multinomial sample, whose like
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 from scipy.ndimage import gaussian_filter1d
@@ -30,6 +32,7 @@ def type_dates(table: sparse.csr_array, dates: Dates) -> TypeDates | None:
     """None if no row holds a dated type, or their periods span no time."""
     if not holds_amounts(table):
         raise InputError("Dated types need a table of counts or presences, and this one holds measurements.")
+    dates = _one_each(dates)
     ends = np.r_[dates.low - dates.error, dates.high + dates.error]
     first, last = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
     rows = np.flatnonzero(totals := table[:, dates.item].sum(axis=1))
@@ -63,6 +66,17 @@ def type_dates(table: sparse.csr_array, dates: Dates) -> TypeDates | None:
     difference = seen @ ((low + high) / 2) - date
     bias = np.hypot(_BIAS * np.median(deviation), _BIAS_PER_DIFFERENCE * np.sqrt(np.mean(difference**2)))
     return TypeDates(rows, date + _MEAN_SHARE * difference, *errors, float(bias), dates.sense, dates.is_calendar)
+
+
+def _one_each(dates: Dates) -> Dates:
+    """A type with several dates gets the period that they share, or else the gap between them, and the least error."""
+    _, first, number = np.unique(dates.item, return_index=True, return_inverse=True)
+    merged = dates.select(first)
+    low, high, error = merged.low.copy(), merged.high.copy(), merged.error.copy()
+    np.maximum.at(low, number, dates.low)
+    np.minimum.at(high, number, dates.high)
+    np.minimum.at(error, number, dates.error)
+    return replace(merged, low=np.minimum(low, high), high=np.maximum(low, high), error=error)
 
 
 def _scatter(seen: sparse.csr_array, shares: Floats, when: Ints, sampling: Floats) -> float:

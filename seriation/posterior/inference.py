@@ -178,6 +178,21 @@ class Posterior:
             np.minimum.at(limits[1], taken.item, taken.high)
         return limits
 
+    @property
+    def overridden(self) -> Ints:
+        """The numbers of the soft dates that are probably false, and that their items' estimates lie outside."""
+        dates = self.rules.dates
+        if self.timescale is None:
+            return dates.owner[:0]
+        value = np.clip(self.mean, *self.limits)[dates.item]
+        is_outside = (dates.error == 0) & ((value < dates.low) | (value > dates.high))
+        return dates.owner[is_outside & np.isfinite(dates.weight) & (self.doubt[dates.owner] >= 0.5)]
+
+    @property
+    def misdated(self) -> Ints:
+        """The items whose given date is clearly doubtful."""
+        return self.rules.dates.item[self.doubt[self.rules.dates.owner] > DOUBTFUL]
+
     @cached_property
     def estimate(self) -> Floats:
         """The mean within the limits. Items with one date stay in the order of their means."""

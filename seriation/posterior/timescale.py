@@ -11,7 +11,7 @@ from constraints.dates import Dates
 from constraints.rules import Floats, Ints
 from seriation.core.choices import SOFT_WEIGHT
 from seriation.errors import InputError
-from seriation.posterior.observations import Observations
+from seriation.posterior.observations import SPAN, Observations
 from seriation.posterior.statements import EXACT, guess_rate
 
 
@@ -46,11 +46,16 @@ class Timescale(NamedTuple):
     def of(cls, dates: Dates, types: TypeDates | None) -> Timescale | None:
         """None unless two items have dates that differ."""
         low, high = (np.where(np.isinf(a), b, a) for a, b in ((dates.low, dates.high), (dates.high, dates.low)))
-        values, items = (low + high) / 2, dates.item
+        values, items, vagueness = (low + high) / 2, dates.item, np.hypot(dates.error, (high - low) / SPAN)
+        # An open range that holds the other dates says nothing of the scale, however far off its one end is.
+        if (is_closed := np.isfinite(dates.high - dates.low)).any() and np.ptp(closed := values[is_closed]):
+            is_telling = is_closed | (dates.low > closed.min()) | (dates.high < closed.max())
+            values, items, vagueness = values[is_telling], items[is_telling], vagueness[is_telling]
         if types is not None:
             if len(dates) and (dates.sense, dates.is_calendar) != (types.sense, types.is_calendar):
                 raise InputError("The dates of the items and of the types are on different scales. Use one.")
             values, items = np.r_[values, types.date], np.r_[items, types.item]
+            vagueness = np.r_[vagueness, np.zeros(len(types.item))]
         if len(np.unique(items)) < 2 or np.ptp(values) <= 1e-12 * np.abs(values).max():
             return None
         # A date with a digit too many must not shrink all the others to a point.
@@ -58,8 +63,9 @@ class Timescale(NamedTuple):
         if last > first and len(values) > 5:
             values = np.clip(values, 3 * first - 2 * last, 3 * last - 2 * first)
         given = dates if types is None else types
-        is_daily = given.is_calendar and values.std() > 30 and not (np.r_[low, high] % 1).any()
-        return cls(float(values.mean()), float(values.std()), given.sense, given.is_calendar, bool(is_daily))
+        middle, unit = _middle_and_deviation(values, vagueness)
+        is_daily = given.is_calendar and unit > 30 and not (np.r_[low, high] % 1).any()
+        return cls(middle, unit, given.sense, given.is_calendar, bool(is_daily))
 
     def in_given_units(self, values: Floats) -> Any:
         if not self.is_calendar:
@@ -96,6 +102,15 @@ class Timescale(NamedTuple):
         margin = np.sqrt(EXACT) / 2
         low, high = (low - self.middle) / self.unit - margin, (high - self.middle) / self.unit + margin
         return Observations.of(hub, item, low, high, EXACT + (error / self.unit) ** 2, guess, owner=owner, is_date=True)
+
+
+def _middle_and_deviation(values: Floats, vagueness: Floats) -> tuple[float, float]:
+    """Of dates that are each known to a deviation. One that is far vaguer than the others hardly counts."""
+    usual = np.quantile(vagueness, 0.5, method="lower")
+    spread = np.hypot(values[vagueness <= 3 * usual].std(), usual) or values.std()
+    weights = 1 / (1 + (vagueness / spread) ** 2) ** 2
+    middle = np.average(values, weights=weights)
+    return float(middle), float(np.sqrt(np.average((values - middle) ** 2 + vagueness**2, weights=weights)))
 
 
 def coarseness(dates: Dates) -> Floats:

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from constraints import Constraint, Dated
 from constraints.labels import ItemIndex
-from constraints.rules import Ints, Rules, order_of
+from constraints.rules import Ints, Rules, order_of, positions_of
 from seriation.chronology.dating import Estimates, dates_of
 from seriation.chronology.phases import phases_of
 from seriation.chronology.placing import predicted
@@ -142,17 +142,23 @@ class Chronology:
                 notes.warn(
                     f"Unlike any row that was ordered, so their places mean little: {listing_at(labels, strange)}."
                 )
+            if self.timescale is not None:
+                # A hard date that is clearly wrong holds for its own item, but must not be passed on.
+                assert posterior is not None
+                value, wrong = self._usual_estimates.value.copy(), posterior.misdated
+                value[wrong] = posterior.mean[wrong]
+                positions = positions_of(np.lexsort((positions, value)))
             places = np.array(predicted(likeness, positions, spread, points, LEVEL)[:3]).round()
             dates = {}
             if self.timescale is not None:
                 known = self._usual_estimates
-                found = predicted(likeness, known.value, known.deviation, points, LEVEL)
+                found = predicted(likeness, value, known.deviation, points, LEVEL)
                 # Its place must agree with its date, as those of the other items do.
                 first, last = (
                     1 + np.searchsorted(np.sort(known.value), found.value, side) for side in ("left", "right")
                 )
                 places[0], dates = np.clip(places[0], first, last), self._date_columns(found)
-                if posterior and len(beyond := np.flatnonzero(posterior.is_beyond(positions, places[0]))):
+                if posterior and len(beyond := np.flatnonzero(posterior.is_beyond(self._positions, places[0]))):
                     notes.add(beyond_note([labels[k] for k in beyond]))
         place, low, high = np.clip(places, 1, problem.n + 1).astype(np.int64)
         ends = {"position": place, "low": np.minimum(low, place), "high": np.maximum(high, place)}
@@ -178,7 +184,8 @@ def _matched(rows: Any, data: Matrix, notes: Notes) -> tuple[list[Hashable], spa
     notes.add(*new.notes)
     width, are_amounts = data.values.shape[1], holds_amounts(sparse.csr_array(data.values))
     if cell := where(new.values, lambda values: ~np.isfinite(values) | (are_amounts & (values < 0))):
-        raise InputError(f"Cannot place a row with {new.values[cell]:g} in it, as in {new.cell(*cell)}. Correct it.")
+        what = "an unknown value" if np.isnan(new.values[cell]) else f"{new.values[cell]:g}"
+        raise InputError(f"Cannot place a row with {what} in it, as in {new.cell(*cell)}. Correct it.")
     if new.columns is None and new.values.shape[1] != width:
         raise InputError(f"The new rows have {new.values.shape[1]} unnamed columns, but the data have {width}.")
     index = ItemIndex(data.column_labels)

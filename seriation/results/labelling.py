@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TypedDict
 
 import numpy as np
@@ -25,10 +25,15 @@ class Labelled(TypedDict):
     notes: list[str]
 
 
-def labelled_fields(labels: Sequence[Hashable], positions: Ints, group: Ints, rules: Rules, notes: Notes) -> Labelled:
-    """The fields of a result that follow from its positions."""
+def labelled_fields(
+    labels: Sequence[Hashable], positions: Ints, group: Ints, rules: Rules, notes: Notes, overridden: Iterable[int] = ()
+) -> Labelled:
+    """The fields of a result that follow from its positions. `overridden` constraints gave way in some other sense."""
     indices = order_of(positions)
     broken = rules.violated(positions)
+    if lost := {id(rules.constraints[k]) for k in overridden}:
+        lost |= set(map(id, broken))
+        broken = [constraint for constraint in rules.constraints if id(constraint) in lost]
     is_permutation = np.array_equal(positions[indices], np.arange(1, len(labels) + 1))
     if not is_permutation or any(constraint.weight is None for constraint in broken):
         raise RuntimeError("The order failed its final check. This is a fault in seriation: please report it.")

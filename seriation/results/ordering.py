@@ -175,7 +175,8 @@ def ordering_of(task: Task, rules: Rules, solution: Solution, run: Run) -> Order
     columns = column_indices(problem.data, positions, options.is_ring, task.columns, run) if is_table else None
     if solution.posterior is None and (len(rules.dates) or (task.columns is not None and len(task.columns.dates))):
         run.notes.add(f"The dates only put items in order here. {NO_MODEL}")
-    common = labelled_fields(problem.labels, positions, problem.groups(), rules, run.notes)
+    overridden = () if solution.posterior is None else solution.posterior.overridden
+    common = labelled_fields(problem.labels, positions, problem.groups(), rules, run.notes, overridden)
     is_plain = options.loss == "squared" and not (options.is_ring or task.tree)
     two_sum = problem.two_sum(positions)
     kept = OrderingKept(
