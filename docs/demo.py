@@ -27,14 +27,13 @@ tell(alone, max(alone.position, len(graves) + 1 - alone.position, key=published.
 print("  That is if you read it the right way round, for the finds cannot tell which end is the older.")
 
 print(f"\n2. The excavator knows {len(known)} things more:")
-print(*(f"  {constraint}" for constraint in known), sep="\n", flush=True)
+print(*(f"  {constraint}" for constraint in known), sep="\n")
+print("  (Braces hold a phase, 42..52 are places in the order, and a fact with a weight may give way.)", flush=True)
 
 print("\n3. From the finds and that knowledge together:")
 informed = seriation.seriate(shuffled, known)
 tell(informed, informed.position)
-print(
-    f"  It keeps {len(known) - len(informed.broken)} of those facts. Graves that they do not name move with their like."
-)
+print(f"  Facts broken: {len(informed.broken)}. The graves that no fact names have moved with those like them.")
 
 doubt = seriation.stability(shuffled, known)
 print("\n4. What to find out next: does {} come before {}? That answer would teach most.".format(*doubt.suggest(1)[0]))

@@ -32,7 +32,7 @@ def history(result: Ranking, items: Iterable[Hashable] | None = None, ax: Any = 
 
 
 def leaderboard(result: Ranking, ax: Any = None, *, level: float = LEVEL, top: int | None = None) -> Any:
-    """The ratings of `Ranking.leaderboard`, with their intervals and tiers: of the best `top`, or at most 60."""
+    """The ratings of `Ranking.leaderboard`, with their intervals and tiers: of the best `top`, or at most 80."""
     if top is not None:
         require_whole("top", top, 1)
     return draw_leaderboard(result.leaderboard(level), level, top, ax)

@@ -119,10 +119,13 @@ class RankingPresentation(Presentation):
             "Columns": _RATINGS.removesuffix("."),
         }
 
+    def picture_of(self, key: str, table: pd.DataFrame) -> Picture | None:
+        return _ratings(table.set_index("item")) if key == "leaderboard" else None
+
     def legend(self) -> str:
         return (
-            "The strength is the method's own estimate for each item. Where the order departs from it, a note says "
-            "why. Items with the same tie number could stand in each other's places."
+            "An upset is a win by the item placed lower. The strength is the method's own estimate for each item. "
+            "Where the order departs from it, a note says why. Items with one tie number could change places."
         )
 
     def columns(self) -> dict[str, pd.Series]:
@@ -248,10 +251,13 @@ class RankingPresentation(Presentation):
     def pictures(self) -> dict[str, Picture]:
         pictures = {}
         if (table := self._reported_leaderboard) is not None:
-            height = height_for(len(table))
-            pictures["The ratings"] = Picture(lambda f: draw_leaderboard(table, LEVEL, None, f.subplots()), height)
+            pictures["The ratings"] = _ratings(table)
         if self.kept.task is not None:
             if self._dated_model:
                 pictures["The leaders over time"] = Picture(lambda figure: self.history(None, figure.subplots()), 5)
             pictures["Who beat whom"] = Picture(lambda figure: self.records(figure.subplots()))
         return pictures
+
+
+def _ratings(table: pd.DataFrame) -> Picture:
+    return Picture(lambda figure: draw_leaderboard(table, LEVEL, None, figure.subplots()), height_for(len(table)))

@@ -26,7 +26,7 @@ _CLEARLY = 3.3
 _LEAST_EFFECT = 0.1
 """In log odds. With less, the first side wins under 52.5% between equals, which hardly moves a rating."""
 _FEWEST_GAMES, _MOST_CHECKED = 30, 2_000_000
-_FEW_CLUSTERS, _MOST_VALUES, _GAMES_PER_VALUE, _MOST_COLUMNS = 10, 2_000, 10, 20
+_FEW_CLUSTERS, _MOST_VALUES, _GAMES_PER_VALUE, _MOST_COLUMNS = 30, 2_000, 10, 20
 _MUCH_WIDER = 1.3
 _DECISIVE = 5.0
 
@@ -84,7 +84,8 @@ def note_effects(fit: Regression, options: Options, notes: Notes) -> None:
         if np.median(sway) > _DECISIVE:
             notes.warn(f"The covariate {covariate.name!r} all but decides each game. Is it a part of the result?")
     if options.cluster is not None and (count := fit.errors.freedom + 1) < _FEW_CLUSTERS:
-        notes.warn(f"{options.cluster!r} makes only {count:.0f} clusters, so the intervals are wide and rough.")
+        say = notes.warn if count < _FEW_CLUSTERS / 3 else notes.add
+        say(f"{options.cluster!r} makes only {count:.0f} clusters, so the intervals' widths are rough.")
 
 
 def is_worth_checking(games: Games, options: Options) -> bool:

@@ -10,11 +10,11 @@ import pandas as pd
 from seriation.views import canvas
 from seriation.views.lettering import lettered
 
-MOST_SHOWN = 60
+MOST_SHOWN = 80
 
 
 def height_for(rows: int) -> float:
-    return max(3.0, 1.2 + 0.16 * min(rows, MOST_SHOWN))
+    return max(3.0, 1.2 + min(0.16 * rows, 9.3))
 
 
 @lettered

@@ -21,8 +21,14 @@ from seriation.results.ordering_presentation import OrderingPresentation
 from seriation.results.presentation import Intervals
 from seriation.results.stored import plain_columns
 from seriation.views.canvas import PICTURE_FORMATS, rendered
+from seriation.views.report import Picture
 
-_FORMATS = {"output": TABLE_FORMATS, "reordered": TABLE_FORMATS, "plot": PICTURE_FORMATS, "report": (".html", ".htm")}
+_FORMATS: dict[str, tuple[str, ...]] = {
+    "output": TABLE_FORMATS,
+    "reordered": TABLE_FORMATS,
+    "report": (".html", ".htm"),
+}
+_FORMATS |= dict.fromkeys(("plot", "timeline"), PICTURE_FORMATS)
 
 
 def check_targets(args: argparse.Namespace, inputs: list[Any]) -> None:
@@ -57,7 +63,12 @@ def write_outputs(
             table = shown.with_others(shown.table(intervals)) if instead is None else instead
             yield name, table_bytes(table, _suffix(name))
         if name := args.plot:
-            yield name, rendered(lambda figure: result.plot(figure.subplots()), _suffix(name))
+            own = (shown.picture_of(key, table) for key, table in asked.items())
+            draw, height = next(filter(None, own), Picture(lambda figure: result.plot(figure.subplots()), 7.5))
+            yield name, rendered(draw, _suffix(name), (8, height))
+        if isinstance(shown, OrderingPresentation) and (name := args.timeline):
+            size = 7.5, 9 if len(result.order) > 40 else 6
+            yield name, rendered(lambda figure: shown.timeline(figure.subplots()), _suffix(name), size)
         if name := args.report:
             yield name, shown.report(intervals).html().encode()
         if isinstance(shown, OrderingPresentation) and (name := args.reordered):

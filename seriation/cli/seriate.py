@@ -41,6 +41,7 @@ def _add_options(knowing: Any, solving: Any, writing: Any) -> None:
     add("--missing", choices=MISSING, default="error", help="whether to estimate cells and pairs that are not known")
     cut = "add each item's phase, from cutting the order into K stretches, or as many as the data suggest"
     writing.add_argument("--cut", type=int, nargs="?", const=True, metavar="K", help=cut)
+    writing.add_argument("--timeline", metavar="FILE", help="draw the items' dates as .png, .svg or .pdf")
     writing.add_argument("--place", metavar="FILE", help="say where these new rows would stand, in place of the order")
     writing.add_argument(
         "--reordered", metavar="FILE", help="write the data themselves, in order, to .csv, .tsv, .xlsx or .json"

@@ -110,7 +110,7 @@ class Chronology:
         with self._run():
             starts, is_sharp = phases_of(_profiles(problem)[order], count)
         if gradual := [f"{k} to {k + 1}" for k, is_sudden in enumerate(is_sharp, start=1) if not is_sudden]:
-            which = "" if len(gradual) == len(is_sharp) else f" from phase {listing(gradual)}"
+            which = " between all the phases" if len(gradual) == len(is_sharp) else f" from phase {listing(gradual)}"
             notes.warn(f"The change{which} is gradual, so a cut there is a convenience, and no break in the data.")
         if count is None and len(starts) == 1:
             notes.add("No cut explains more than chance would, so all the items form one phase.")
@@ -197,7 +197,12 @@ def _matched(rows: Any, data: Matrix, notes: Notes) -> tuple[list[Hashable], spa
     if unknown := [
         c for c, number in zip(new.column_labels, numbers, strict=True) if number is None and c not in others
     ]:
-        notes.warn(f"Not among the features that were ordered by, so left out: {listing(unknown)}.")
+        lost = 1 - new.values[:, pairs[:, 0]].sum() / (new.values.sum() or 1)
+        share = f" They hold {lost:.0%} of the new rows' total." * are_amounts
+        notes.warn(
+            f"Not among the features that were ordered by, so left out: {listing(unknown)}.{share} "
+            f"{index.hint(unknown[0])}"
+        )
     if len(absent := np.setdiff1d(np.arange(width), pairs[:, 1])):
         names = listing_at(data.column_labels, absent)
         if not are_amounts:

@@ -81,8 +81,8 @@ class Stability:
     def _headline(self) -> str:
         table = self.to_frame()
         width = (table["high"] - table["low"] + 1).mean()
-        replicates = counted(len(self.samples), "replicate")
-        return f"95% intervals span {width:.1f} places on average, over {replicates} that redraw {self.resampled}"
+        orders = counted(len(self.samples), "order")
+        return f"95% intervals span {width:.1f} places on average, over {orders} made by redrawing {self.resampled}"
 
     def __repr__(self) -> str:
         return f"{self._headline()}\n{self.to_frame().to_string(max_rows=20)}"

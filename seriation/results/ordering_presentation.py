@@ -139,18 +139,30 @@ class OrderingPresentation(Presentation):
         return ", ".join(parts)
 
     def assurance(self, intervals: Intervals | None) -> str:
+        parts, n = [], len(self.found.order)
         if self.dates is not None:
             width = (self.dates["latest"] - self.dates["earliest"]).abs().median()
             span = counted(width.days, "day") if isinstance(width, pd.Timedelta) else f"{float(f'{width:.2g}'):,.10g}"
-            return f"Each date has a {LEVEL:.0%} chance of lying between earliest and latest, typically {span} apart"
-        if intervals or len(self.found.order) > _ASSURED_ITEMS or not self.has_posterior:
-            return ""
-        half, most = np.ceil(np.quantile(self.chronology.displacements(), [0.5, 0.9]).clip(1))
-        given = "" if self.found.constraints else ", if the data follow the order that you want"
-        return (
-            f"Half of the items should lie within {counted(int(half), 'place')} of their true place, and nine in ten "
-            f"within {most:,.0f}{given}"
-        )
+            unit = "" if isinstance(width, pd.Timedelta) else " in the units of your dates"
+            parts.append(
+                f"Each date has a {LEVEL:.0%} chance of lying between earliest and latest, typically {span} apart{unit}"
+            )
+        elif n <= _ASSURED_ITEMS and self.has_posterior:
+            half, most = np.ceil(np.quantile(self.chronology.displacements(), [0.5, 0.9]).clip(1))
+            given = "" if self.found.constraints else ", if the data follow the order that you want"
+            parts.append(
+                f"Half of the items should lie within {counted(int(half), 'place')} of their true place, and nine in "
+                f"ten within {most:,.0f}{given}"
+            )
+        if len(chances := self.chances()) > 2 and max(chances)[0] < 0.5:
+            parts.append("None of the constraints looks wrong")
+        if intervals and self.has_posterior and (intervals.table["high"] - intervals.table["low"]).mean() > 0.6 * n:
+            parts.append("Intervals allow that the data may follow something else, and narrow as you add known pairs")
+        return ". ".join(parts)
+
+    def lead_of(self, key: str, table: pd.DataFrame) -> dict[str, str]:
+        legend = f"Each new row would take that position, with a {LEVEL:.0%} chance of one from low to high"
+        return super().lead_of(key, table) | {"Columns": legend}
 
     def _fit_of_line(self) -> str:
         bound = "proven optimal" if self.gap == 0 else f"no order is below {_figure(self.found.lower_bound, np.floor)}"

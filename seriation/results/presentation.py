@@ -116,6 +116,10 @@ class Presentation(ABC):
         """The same for a table that takes the place of the order."""
         return {"Found": self.headline()}
 
+    def picture_of(self, key: str, table: pd.DataFrame) -> Picture | None:
+        """Such a table's own picture, if it has one."""
+        return None
+
     def _next_step(self, intervals: Intervals | None) -> str:
         if intervals is not None and intervals.questions:
             return "Find out whether {} comes before {}. That answer would teach most".format(*intervals.questions[0])

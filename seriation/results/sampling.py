@@ -29,7 +29,7 @@ class Sampling(NamedTuple):
         places = [positions_of(np.lexsort((run.rng(7, k).random(len(draw)), draw))) for k, draw in enumerate(draws)]
         hard, unheard = posterior.rules.hard, Run.for_replicate(run.seed, None)
         rounder = Rounder(hard, Scheduler(hard), positions, _nothing, unheard)
-        return cls(Replicates(partial(_rounded, rounder), places, "each item's likely time"), posterior)
+        return cls(Replicates(partial(_rounded, rounder), places, "each item's time from the model"), posterior)
 
 
 def _nothing(positions: Ints) -> float:

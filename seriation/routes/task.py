@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from constraints.rules import Ints, Rules
 from seriation.core import limits
@@ -16,6 +17,7 @@ from seriation.methods import METHODS
 from seriation.methods.base import Solution
 from seriation.model.measures.content import items_by_content, levelled
 from seriation.model.problem import Distances, Problem
+from seriation.model.profiles import holds_amounts
 from seriation.model.weaknesses import note_weaknesses
 from seriation.rounding import Rounder, two_sum_rounder
 from seriation.routes.base import Route
@@ -23,6 +25,8 @@ from seriation.routes.dispatch import route_of
 from seriation.routes.options import Options
 from seriation.shapes.columns import turned_by_columns
 from seriation.shapes.tree import Tree
+
+_UNEVEN = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,10 @@ class Task:
         note_weaknesses(problem, run.notes)
         if options.loss == "auto" and options.method != "auto":
             run.notes.add(f"Only method='auto' chooses a loss, so {options.method!r} used the squared one.")
-        return cls.of(problem, options.settled(problem), run)
+        options = options.settled(problem)
+        if options.uses_table and (options.loss == "path" or isinstance(options.tree, str)):
+            _warn_of_uneven_rows(problem, run)
+        return cls.of(problem, options, run)
 
     @classmethod
     def of(cls, problem: Problem, options: Options, run: Run) -> Task:
@@ -74,6 +81,16 @@ class Task:
         if self.columns is not None and rules.is_symmetric.all() and not is_dated:
             return turned_by_columns(problem.data, found, self.options.is_ring, rules, self.columns)
         return found
+
+
+def _warn_of_uneven_rows(problem: Problem, run: Run) -> None:
+    table = sparse.csr_array(problem.data.values)
+    small, large = np.quantile(table.sum(axis=1), [0.1, 0.9])
+    if holds_amounts(table) and large > _UNEVEN * small > 0:
+        run.notes.warn(
+            "A path or a tree compares the counts as they are, so it will mostly sort these rows by their very "
+            "different totals. To compare their shares, pass measure='hellinger' (--measure hellinger)."
+        )
 
 
 def _tree(problem: Problem, options: Options, distances: Distances) -> Tree | None:

@@ -48,7 +48,7 @@ def draw_hasse(
             ax.text(*place[node], name, fontsize=size, ha="center", va="center", bbox=box, parse_math=False)
         ax.set(xlim=(-0.6, len(layers) - 0.4), ylim=(1, 0))
         ax.set_axis_off()
-        title = "What comes before what, from left to right"
+        title = "What comes before what, from left to right" if names else "No constraint puts one item before another"
     else:
         order = sorted(names) if is_ordered else sorted(names, key=place.__getitem__)
         _draw_grid(ax, graph, {node: names[node] for node in order})

@@ -38,10 +38,11 @@ def draw_intervals(table: pd.DataFrame, ax: Any) -> Any:
         linewidth=1,
         label="position",
     )
-    ax.set(xlim=(0, n + 1), ylim=(n + 1, 0), xlabel="position", title="Where each item could stand")
+    ax.set(xlim=(0, n + 1), ylim=(n + 1, 0), xlabel="position")
+    ax.set_title("Where each item could stand", pad=24)
     ax.xaxis.get_major_locator().set_params(integer=True)
     label_ticks(ax, "y", table.index.tolist())
-    ax.legend(loc="upper right", frameon=False)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=9)
     return ax
 
 

@@ -67,3 +67,13 @@ def test_the_demo_shows_what_knowledge_changed_and_leaves_a_report(tmp_path):
     told = subprocess.run(command, capture_output=True, encoding="utf-8", env=os.environ | {"PYTHONUTF8": "1"}).stdout
     alone, informed = (float(line.split()[5]) for line in told.splitlines() if "On average" in line)
     assert informed < alone and "G35 before G48" in told and "How sure" in (tmp_path / "demo.html").read_text()
+
+
+def test_the_timeline_and_the_leaderboard_are_drawn_on_request(tmp_path, capsys):
+    path = tmp_path / "picture.svg"
+    assert seriate(["--example", "munsingen", "--timeline", str(path)]) == 2 and not path.exists()
+    assert "Too few dates" in capsys.readouterr().err
+    assert seriate(["--example", "inaugural", "--known", "year", "--timeline", str(path)]) == 0
+    assert "When each item dates from" in path.read_text()
+    assert serialrank(["--example", "premier-league", "--leaderboard", "--plot", str(path)]) == 0
+    assert "Ratings with 95% intervals" in path.read_text()

@@ -176,3 +176,9 @@ def test_the_command_takes_a_tree(capsys):
 def test_constraints_that_the_free_path_keeps_change_nothing():
     free = seriate(table := points(2, 100), loss="path").order
     assert seriate(table, [At(free[k], k + 1) for k in range(5, 100, 10)], loss="path").order == free
+
+
+def test_a_path_through_counts_of_very_different_totals_warns():
+    counts = np.random.default_rng(0).poisson(np.outer(np.geomspace(1, 300, 12), np.ones(6)))
+    assert any("hellinger" in note for note in seriate(counts, loss="path").notes)
+    assert not any("hellinger" in note for note in seriate(counts, loss="path", measure="hellinger").notes)
