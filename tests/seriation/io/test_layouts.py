@@ -202,7 +202,7 @@ def test_other_columns_are_carried_and_can_order(tmp_path):
         assert main([str(CASES / "phase_column.csv"), "--known=phase", f"--phases={','.join(phases)}", *writing]) == 0
         for flag in ("output", "reordered"):
             assert pd.read_csv(files[flag])["phase"].tolist() == np.repeat(phases, 2).tolist()
-    assert "<td>late</td>" in files["report"].read_text()
+    assert ">late</td>" in files["report"].read_text()
     for flags, sign in (([], 1), (["--known-reverse"], -1)):
         assert main([str(CASES / "coordinates_as_types.csv"), "--known=depth_cm", *flags, writing[0]]) == 0
         assert (sign * pd.read_csv(files["output"])["depth_cm"]).is_monotonic_increasing
