@@ -53,6 +53,15 @@ def _limits(posterior: Posterior) -> tuple[Floats, Floats]:
     least, most = np.full(arcs.nodes, -np.inf), np.full(arcs.nodes, np.inf)
     np.maximum.at(least, hard.item, hard.low)
     np.minimum.at(most, hard.item, hard.high)
+    # Pins and windows also put items before others: one that is first stands before them all.
+    first, last = np.ones(arcs.nodes, dtype=np.int64), np.full(arcs.nodes, n)
+    np.maximum.at(first, arcs.head[arcs.tail == n], arcs.length[arcs.tail == n])
+    np.minimum.at(last, arcs.tail[arcs.head == n], -arcs.length[arcs.head == n])
+    floor, ceiling = np.full(n + 1, -np.inf), np.full(n + 1, np.inf)
+    np.maximum.at(floor, last[:n], least[:n])
+    np.minimum.at(ceiling, first[:n], most[:n])
+    least[:n] = np.maximum(least[:n], np.maximum.accumulate(floor)[first[:n]])
+    most[:n] = np.minimum(most[:n], np.minimum.accumulate(ceiling[::-1])[::-1][last[:n]])
     assert arcs.depth is not None
     forward = np.c_[arcs.tail, arcs.head][arcs.is_forward]
     forward = forward[order_of(arcs.depth[forward[:, 0]])].tolist()

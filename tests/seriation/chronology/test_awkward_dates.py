@@ -51,3 +51,9 @@ def test_two_dates_of_one_type_are_one_period():
         for jar in ("jar dated 100..\njar dated ..200", "jar dated 100..200")
     )
     pd.testing.assert_frame_equal(split, whole)
+
+
+def test_no_interval_reaches_beyond_the_dates_of_the_first_and_last_items():
+    known = "G1 first\nG59 last\nG1 dated 100..120\nG30 dated 200\nG59 dated 290..300"
+    dates = seriation.seriate(GRAVES, known).dates()
+    assert dates["earliest"].min() >= 100 and dates["latest"].max() <= 300
