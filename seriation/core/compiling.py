@@ -14,6 +14,7 @@ import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
 
+from seriation.core.clock import clock
 from seriation.core.run import logger
 
 _PACKAGES = ("seriation.", "ranking.")
@@ -43,8 +44,12 @@ class _Cache(FunctionCache):
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, compiled)
+        clock.pause()
+        try:
+            with suppress(Exception):
+                super().save_overload(signature, compiled)
+        finally:
+            clock.resume()
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         """numba looks only at the function's own file. This adds the files of what that imports from ours."""
@@ -66,19 +71,25 @@ def compiled_in_place(function: _Function, **options: Any) -> _Function:
     return compiled(function, _nrt=False, **options)
 
 
-class _Announcer(event.Listener):
-    """Explains the wait. numba sends this event only when its cache has nothing."""
+class _Compiling(event.Listener):
+    """Explains the wait, and stops the clock for it. numba sends this event only when its cache has nothing."""
 
     has_spoken = False
 
     def on_start(self, happening: Any) -> None:
-        module = happening.data["dispatcher"].py_func.__module__ or ""
-        if not self.has_spoken and module.startswith(_PACKAGES):
-            self.has_spoken = True
-            logger.info("Compiling the inner loops, which takes a few seconds. Later runs reuse them.")
+        if _is_ours(happening):
+            clock.pause()
+            if not self.has_spoken:
+                self.has_spoken = True
+                logger.info("Compiling the inner loops, which takes a few seconds. Later runs reuse them.")
 
     def on_end(self, happening: Any) -> None:
-        """Nothing to add: the run goes on."""
+        if _is_ours(happening):
+            clock.resume()
 
 
-event.register("numba:compile", _Announcer())
+def _is_ours(happening: Any) -> bool:
+    return (happening.data["dispatcher"].py_func.__module__ or "").startswith(_PACKAGES)
+
+
+event.register("numba:compile", _Compiling())

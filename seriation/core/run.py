@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from numbers import Real
@@ -16,6 +16,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from seriation.core.clock import clock
 from seriation.core.notes import Notes, Unheard
 from seriation.core.threads import cores, single_threaded
 from seriation.errors import InputError, require_whole
@@ -64,7 +65,7 @@ class Run:
             raise InputError(f"time_limit must be a number of seconds, or None, not {time_limit!r}.")
         self.seed = int(seed)
         self.notes = Notes()
-        self.deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+        self._end = clock.now() + (math.inf if time_limit is None else time_limit)
         self._time_limit = time_limit
         self._progress = progress
         self._bar: Any = None
@@ -81,13 +82,17 @@ class Run:
         return run
 
     @contextmanager
-    def quietly(self) -> Iterator[None]:
-        """Discard the notes of work that only supplies a starting point."""
-        notes, self.notes = self.notes, Unheard()
+    def noting_in(self, notes: Notes) -> Iterator[Notes]:
+        """Keep the notes of some work apart from the run's own."""
+        own, self.notes = self.notes, notes
         try:
-            yield
+            yield notes
         finally:
-            self.notes = notes
+            self.notes = own
+
+    def quietly(self) -> AbstractContextManager[Notes]:
+        """Discard the notes of work that only supplies a starting point."""
+        return self.noting_in(Unheard())
 
     @contextmanager
     def hastily(self) -> Iterator[None]:
@@ -101,11 +106,11 @@ class Run:
     @contextmanager
     def within(self, share: float) -> Iterator[None]:
         """Give some work only a share of the time that is left."""
-        deadline, self.deadline = self.deadline, time.monotonic() + share * self.seconds_left
+        end, self._end = self._end, clock.now() + share * self.seconds_left
         try:
             yield
         finally:
-            self.deadline = deadline
+            self._end = end
 
     def __enter__(self) -> Self:
         self._bar = progress_bar(self._progress, bar_format="{desc}: step {n} [{elapsed}]")
@@ -123,7 +128,13 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
+        """Compiling takes nothing from them."""
+        return self._end - clock.now()
+
+    @property
+    def deadline(self) -> float:
+        """When time will be up by `time.monotonic`, for work that compiles nothing."""
+        return time.monotonic() + self.seconds_left
 
     def is_out_of_time(self) -> bool:
         """Whether to stop. Ask only when there is work left, since a yes is recorded in the notes."""

@@ -30,7 +30,7 @@ def ascend(iterate: Iterate, run: Run, steps: int = _STEPS) -> tuple[float, Iter
     """A proven bound, and the last iterate. Small programs go on in phases, each with fresh triangle cuts."""
     size, rng = iterate.program.size, run.rng(14)
     reserve, bound = min(proof_seconds(size) for _ in range(3)), 0.0
-    iterate.advanced(1.0, 0)  # The first call compiles, which says nothing of the pace.
+    iterate.advanced(1.0, 0)  # The first call loads the compiled loops, which says nothing of the pace.
     for phase in range(_PHASES if size <= EXACT_SIZE else 1):
         if phase:
             iterate = iterate.with_cuts(_CUTS_PER_VARIABLE * size)
