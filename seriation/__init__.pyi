@@ -1,6 +1,7 @@
 from . import datasets as datasets
 from . import plots as plots
 from . import synthetic as synthetic
+from .convex.formulations.base import Formulation as Formulation
 from .errors import InputError as InputError
 from .errors import SeriationWarning as SeriationWarning
 from .io.constraint_files import read_constraints as read_constraints

@@ -8,7 +8,7 @@ Every order has xᵀPx = V, so the objective is 2-SUM on orders, while μ pushes
 from __future__ import annotations
 
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from constraints.arcs import Arcs, without_implied
 from constraints.rules import Floats, Ints, Rules
 from constraints.search import difference_matrix
 from seriation.convex.formulations import FORMULATIONS
-from seriation.convex.formulations.base import Sampler
+from seriation.convex.formulations.base import Formulation, Sampler
 from seriation.core.notes import silenced
 from seriation.core.run import Run
 from seriation.model.similarity import Similarity, Stored, spread
@@ -28,7 +28,7 @@ _SCS_SETTINGS: dict[str, Any] = {"eps_abs": 1e-5, "eps_rel": 1e-5, "max_iters": 
 _SPARSE_ITEMS = 600
 _SCS_SIGINT = -5
 
-Extra = Callable[[Any], Iterable[Any]]
+Extra = Callable[[Any], Any]
 
 
 class SolverFailure(RuntimeError):
@@ -36,14 +36,20 @@ class SolverFailure(RuntimeError):
 
 
 class Relaxed(NamedTuple):
-    """The solution on the scale 1..n, and what is known of it."""
+    """The solution on the scale 1..n, and what is known of it.
+
+    ``bound`` holds for every order that keeps the hard rules, and ``bound_under_extra`` for those of which
+    ``keeps_extra`` is true as well.
+    """
 
     x: Floats
     value: float
     bound: float
+    bound_under_extra: float
     status: str
     problem: Any
     sampler: Sampler | None
+    keeps_extra: Callable[[Ints], bool]
 
 
 def soft_slopes(rules: Rules, arcs: Arcs) -> Floats:
@@ -93,9 +99,10 @@ def solve_relaxation(
     ends: Ints,
     run: Run,
     *,
-    formulation: str = "cuts",
+    formulation: str | type[Formulation] = "cuts",
     solver: str = "SCS",
     extra: Extra | None = None,
+    labels: Sequence[Hashable] = (),
     rounds: int = 200,
 ) -> Relaxed:
     """Solve the relaxation, adding cuts for so many `rounds`. `mu` must be proven not to exceed λ₂.
@@ -105,9 +112,13 @@ def solve_relaxation(
     """
     import cvxpy as cp
 
+    from seriation.convex.extra import Added, checked_constraints
+    from seriation.convex.positions import Positions
+
     n, centre = similarity.n, (similarity.n + 1) / 2
-    if is_sparse := stays_sparse(similarity) and solver == "SCS":
-        # Where x sums to zero, P is the identity. Off that plane the form is not convex, which SCS does not mind.
+    if is_sparse := stays_sparse(similarity) and solver == "SCS" and isinstance(formulation, str):
+        # Where x sums to zero, P is the identity. Off that plane the form is not convex, which SCS does not mind
+        # as long as x stays on it. A user's formulation may not say so.
         quadratic = sparse.diags_array(similarity.degree - mu) - similarity.matrix  # type: ignore[attr-defined]
     else:
         quadratic = similarity.dense_laplacian() + mu / n
@@ -129,8 +140,10 @@ def solve_relaxation(
     if not is_hard.all():
         objective += slope[~is_hard] / unit @ cp.pos(length[~is_hard] - differences[~is_hard] @ nodes)
     hard = [differences[is_hard] @ nodes >= length[is_hard]] if is_hard.any() else []
-    shape = FORMULATIONS[formulation](n)
-    constraints = [*hard, *shape.constraints(x), *(extra(x + centre) if extra else ())]
+    shape = (FORMULATIONS[formulation] if isinstance(formulation, str) else formulation)(n)
+    name = type(shape).__name__
+    added = Added(extra(Positions(x + centre, labels)) if extra else [], x, centre - 1)
+    constraints = [*hard, *checked_constraints(shape.constraints(x), f"{name}.constraints"), *added.constraints]
 
     # A factorisation cannot be interrupted, so when there is no time for one SCS iterates instead.
     is_hurried = not is_sparse and run.seconds_left < 2 * (n / 1_000) ** 2.5
@@ -139,7 +152,7 @@ def solve_relaxation(
         run.step("relaxation")
         problem = cp.Problem(cp.Minimize(objective), constraints)
         solve_with(problem, solver, run, **settings)
-        cuts = shape.cuts(x)
+        cuts = checked_constraints([] if (found := shape.cuts(x)) is None else found, f"{name}.cuts")
         # Cuts through an inexact solution would go on for ever.
         is_inexact = problem.status != cp.OPTIMAL
         if ((cuts or is_inexact) and run.is_out_of_time()) or is_inexact or not cuts or not remaining:
@@ -155,11 +168,23 @@ def solve_relaxation(
     energy = float(gradient @ x.value) / 2
     force = differences[is_hard].T @ multipliers
     constant = multipliers @ length[is_hard] + centre * force[n] - (centre - 1) * np.abs(force[n + 1 :]).sum()
-    linear = least_over_permutations(gradient - force[:n], shape.vertex)
     rounding = 1e-12 * n * (n * np.abs(multipliers).sum() + unit * float(x.value @ x.value) + mu * n * n)
-    bound = mu * spread(n) + max(0.0, linear + constant - energy - rounding)
-    status = "cuts_remaining" if cuts and problem.status == cp.OPTIMAL else str(problem.status)
-    return Relaxed(x.value + centre, energy + mu * spread(n), bound, status, problem, shape.sampler())
+
+    def bound_with(slope: Floats, level: float) -> float:
+        """Over the orders whose centred positions c also have slopeᵀc + level ≥ 0."""
+        linear = least_over_permutations(gradient - force[:n] - unit * slope, np.arange(1, n + 1) - centre)
+        return mu * spread(n) + max(0.0, linear + constant - unit * level - energy - rounding)
+
+    return Relaxed(
+        x=x.value + centre,
+        value=energy + mu * spread(n),
+        bound=bound_with(np.zeros(n), 0.0),
+        bound_under_extra=bound_with(*added.proven_inequality(run.notes)),
+        status="cuts_remaining" if cuts and problem.status == cp.OPTIMAL else str(problem.status),
+        problem=problem,
+        sampler=shape.sampler(),
+        keeps_extra=lambda positions: added.is_kept_at(positions - centre),
+    )
 
 
 def least_over_permutations(slope: Floats, values: Floats) -> float:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 import pandas as pd
 
-from constraints.rules import order_of
+from constraints.rules import Rules, order_of
 from seriation.convex.formulations import FORMULATIONS
+from seriation.convex.formulations.base import Formulation
 from seriation.convex.relaxation import REGULARIZATION, Extra, Relaxed, SolverFailure
 from seriation.core import limits
+from seriation.core.notes import Notes, worded
 from seriation.core.run import Run
 from seriation.errors import InputError, require_choice, require_whole
 from seriation.io.coercion import as_matrix
@@ -22,7 +26,6 @@ from seriation.methods.search import Search
 from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.losses.base import Squared
 from seriation.model.problem import Problem
-from seriation.model.similarity import spread
 from seriation.model.weaknesses import note_weaknesses
 from seriation.pipeline.given import as_given
 from seriation.results.ordering import Ordering, ordering_of
@@ -30,21 +33,32 @@ from seriation.rounding import two_sum_rounder
 from seriation.routes.options import Options
 from seriation.routes.task import Task
 
+_CLOSE = 0.01
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Relaxation:
     """A solved relaxation.
 
-    ``x`` holds the relaxed positions, on the scale 1..n. ``value`` is xᵀ(L − μP)x + μV in the units of 2-SUM,
-    as exact as the solver was. ``lower_bound`` is proven, however inexact that was. ``status`` is the
-    solver's, and ``problem`` is the cvxpy problem, whose variable holds x − (n + 1)/2, or Y for "pairs".
+    ``x`` holds the relaxed positions, on the scale 1..n. ``value`` is the objective there, in the units of 2-SUM: as
+    exact as the solver was, and no proof of anything.
+
+    Two bounds are proven, however inexact the solver was, on the 2-SUM of every order that keeps the hard constraints
+    and `extra`. ``own_bound`` is what this relaxation proves. It is never above ``value``, so it is the one by which to
+    compare relaxations, and if it is over 1% below, ``notes`` says why. ``lower_bound`` is the best of that and the
+    quick bounds that every result has, so it can exceed ``value``.
+
+    ``status`` is the solver's, and ``problem`` is the cvxpy problem, whose variable holds x − (n + 1)/2, or Y for
+    "pairs".
     """
 
     x: pd.Series
     value: float
+    own_bound: float
     lower_bound: float
     status: str
     problem: Any
+    notes: list[str]
     _data: Problem
     _search: Search
     _relaxed: Relaxed
@@ -53,28 +67,35 @@ class Relaxation:
         """The order of x, repaired to keep the constraints, or the best of that and `samples` random ones.
 
         From "birkhoff", a sample is the order of Πv for a random increasing v. From "cuts" and "network"
-        it is x with noise, and from "pairs" a
-        random projection of the vectors. Rounding knows nothing of the `extra` constraints.
+        it is x with noise, and from "pairs" a random projection of the vectors.
+
+        Rounding does not try to keep `extra`, and warns if its order breaks it. The result's ``lower_bound`` is that of
+        any `Ordering`, and so takes no account of `extra`.
         """
         require_whole("samples", samples, 0)
         search, data = self._search, self._data
         with Run(seed) as run:
             best = search.stage("rounding", lambda: [round_relaxed(search, self._relaxed, samples, run.rng(0))])[0]
         (run := Run(seed)).notes.add(*search.run.notes)
+        if not self._relaxed.keeps_extra(best.positions):
+            run.notes.warn(
+                "This order breaks `extra`, which binds only the relaxation, so its 2-SUM may be below the "
+                "relaxation's bounds. To have an order keep something, give it as a constraint."
+            )
         task = Task.of(data, Options(method="convex", seed=seed).settled(data), run)
         solution = Solution(best.positions, self._relaxed.x, search.bound, search.stages[-1:])
         return ordering_of(task, search.rounder.rules, solution, run)
 
     def __repr__(self) -> str:
-        figures = f"value {self.value:,.6g}, lower bound {self.lower_bound:,.6g}"
-        return f"Relaxation of {len(self.x)} items: {figures} ({self.status})"
+        figures = f"value {self.value:,.6g}, own bound {self.own_bound:,.6g}, lower bound {self.lower_bound:,.6g}"
+        return "\n  ".join([f"Relaxation of {len(self.x)} items: {figures} ({self.status})", *worded(self.notes)])
 
 
 def relax(
     similarity: Any,
     constraints: Any = (),
     *,
-    formulation: str = "cuts",
+    formulation: str | type[Formulation] = "cuts",
     regularization: float = REGULARIZATION,
     solver: str = "SCS",
     extra: Extra | None = None,
@@ -87,26 +108,31 @@ def relax(
     L is the Laplacian of the similarity, shifted up if it has negative entries, P centres a vector,
     V = n(n² − 1)/12, and μ = `regularization` · λ₂.
 
-    The `formulation` ("cuts", "network" or "birkhoff") changes the cost and not the
-    optimum. `solver` is any installed cvxpy solver of quadratic programs. `extra` takes the cvxpy positions,
-    in input order and on the scale 1..n, and returns further cvxpy constraints.
+    The `formulation` "cuts", "network" or "birkhoff" changes the cost and not the optimum. A subclass of `Formulation`
+    puts a set of your own in the permutahedron's place. `solver` is any installed cvxpy solver of quadratic programs.
 
     ``formulation="pairs"`` is another, far tighter relaxation, for up to 30 items: the semidefinite one of `certify`,
     written plainly. Its variable is a matrix Y that stands for yyᵀ, where y = ±1 says which item of a pair is first.
     It has no regularization, and ignores soft constraints.
 
+    `extra` takes the cvxpy positions x, on the scale 1..n and in the order of ``x.labels``, and returns a convex cvxpy
+    constraint or a list of them. The bounds are then on the orders that keep these too. Under "pairs",
+    ``x.before(a, b)`` is y_ab for two labels, and ``x.product((a, b), (c, d))`` is y_ab · y_cd. Lists give vectors.
+
     >>> import seriation
     >>> graves = seriation.datasets.load("munsingen")
-    >>> relaxation = seriation.relax(graves, "G1 first\\nG59 last", extra=lambda x: [x[29] <= 25])
-    >>> bool(relaxation.x["G30"] < 25.01)
+    >>> pinned = seriation.relax(graves, extra=lambda x: [x[0] == 1, x[58] == 59])
+    >>> 0.99 * pinned.value < pinned.own_bound <= pinned.value
     True
-    >>> relaxation.lower_bound < relaxation.round().two_sum
+    >>> free = seriation.relax(graves, "G1 before G59")
+    >>> free.own_bound < free.lower_bound < pinned.lower_bound
     True
     """
     import cvxpy as cp
 
-    require_choice("formulation", formulation, [*FORMULATIONS, "pairs"])
-    most = limits.PLAIN_PAIR_ITEMS if formulation == "pairs" else FORMULATIONS[formulation].most_items
+    name, most = _name_and_limit(formulation)
+    if extra is not None and not callable(extra):
+        raise InputError("`extra` must be a function of the positions, such as lambda x: [x[0] <= 5].")
     solver = solver.upper() if isinstance(solver, str) else solver
     require_choice("solver", solver, [name for name in cp.installed_solvers() if name != "SCIPY"])
     if not (isinstance(regularization, Real) and 0 <= float(regularization) <= 1):
@@ -116,7 +142,7 @@ def relax(
         )
     matrix = as_matrix(similarity)
     instead = f"formulation='cuts' takes up to {limits.CONVEX_ITEMS:,}, and seriate's method='auto' any number."
-    limits.require_at_most(matrix.values.shape[0], most, f"The {formulation} formulation", instead)
+    limits.require_at_most(matrix.values.shape[0], most, f"The {name} formulation", instead)
     if matrix.values.shape[0] < 2:
         raise InputError("There is nothing to relax in a single item. Use seriate.")
     with Run(time_limit=time_limit) as run:
@@ -125,23 +151,74 @@ def relax(
         problem = problem.unlowered()
         search = Search(Squared(problem.similarity), two_sum_rounder(problem.similarity, rules, problem.labels, run))
         sort_fiedler_vector(search)
-        try:
-            if formulation == "pairs":
-                relaxed = _in_pairs(search, solver, extra)
-            else:
-                relaxed = solve_relaxed(search, regularization, formulation=formulation, solver=solver, extra=extra)
-        except SolverFailure as failure:
-            remedy = "Check that the `extra` constraints are convex and can be met." if extra else "Try another solver."
-            raise InputError(f"{solver} did not solve the relaxation ({failure}). {remedy}") from None
-    x = pd.Series(relaxed.x, index=label_index(problem.labels, "item"), name="x")
-    value, bound = (
-        problem.in_given_units(relaxed.value),
-        problem.bound_in_given_units(max(relaxed.bound, search.fiedler_floor * spread(problem.n))),
+        quick = search.bound
+        # These notes are about the relaxation, so a rounded order does not inherit them.
+        with run.noting_in(Notes()) as notes:
+            try:
+                if formulation == "pairs":
+                    relaxed = _in_pairs(search, solver, extra, problem.labels)
+                else:
+                    options = {"formulation": formulation, "solver": solver, "extra": extra, "labels": problem.labels}
+                    relaxed = solve_relaxed(search, regularization, **options)
+            except SolverFailure as failure:
+                remedy = _remedy(formulation, extra)
+                raise InputError(f"{solver} did not solve the relaxation ({failure}). {remedy}") from None
+    proven = max(relaxed.bound, relaxed.bound_under_extra)
+    own, slack = min(proven, relaxed.value), _CLOSE * relaxed.value + 1e-5 * search.best.cost
+    if formulation == "pairs" and not rules.is_hard.all():
+        notes.add("The pairs formulation ignores soft constraints. Only rounding weighs them.")
+    if own < relaxed.value - slack:
+        notes.add(f"`own_bound` is {1 - own / relaxed.value:.1%} below `value`. {_cause(relaxed, formulation, rules)}")
+    if max(quick, proven) > relaxed.value + slack:
+        source = "a quick bound, from λ₂ or each item's neighbours," if quick > proven else "the proof, over orders,"
+        notes.add(f"`lower_bound` exceeds `value`, as {source} beats this relaxation. Compare by `own_bound`.")
+    return Relaxation(
+        x=pd.Series(relaxed.x, index=label_index(problem.labels, "item"), name="x"),
+        value=float(problem.in_given_units(relaxed.value)),
+        own_bound=float(problem.bound_in_given_units(own)),
+        lower_bound=float(problem.bound_in_given_units(max(quick, proven))),
+        status=relaxed.status,
+        problem=relaxed.problem,
+        notes=[*run.notes, *notes],
+        _data=problem,
+        _search=search,
+        _relaxed=relaxed,
     )
-    return Relaxation(x, value, bound, relaxed.status, relaxed.problem, problem, search, relaxed)
 
 
-def _in_pairs(search: Search, solver: str, extra: Extra | None) -> Relaxed:
+def _name_and_limit(formulation: Any) -> tuple[str, int]:
+    if isinstance(formulation, str):
+        require_choice("formulation", formulation, [*FORMULATIONS, "pairs"])
+        return formulation, limits.PLAIN_PAIR_ITEMS if formulation == "pairs" else FORMULATIONS[formulation].most_items
+    if not (isinstance(formulation, type) and issubclass(formulation, Formulation)):
+        raise InputError(
+            f"formulation must be one of {', '.join(FORMULATIONS)} and pairs, or a subclass of seriation.Formulation "
+            f"(the class, not an instance), not {formulation!r}."
+        )
+    if inspect.isabstract(formulation):
+        raise InputError(f"The formulation {formulation.__name__} needs a method constraints(self, x).")
+    return formulation.__name__, formulation.most_items
+
+
+def _remedy(formulation: Any, extra: Extra | None) -> str:
+    theirs = ["the `extra` constraints"] * bool(extra)
+    if not isinstance(formulation, str):
+        theirs.append(f"the constraints of {formulation.__name__}, whose positions are centred,")
+    return f"Check that {' and '.join(theirs)} can be met, or try another solver." if theirs else "Try another solver."
+
+
+def _cause(relaxed: Relaxed, formulation: Any, rules: Rules) -> str:
+    """Why the proof falls short of the value."""
+    if relaxed.status != "optimal":
+        return f"The solver stopped early ({relaxed.status})."
+    if formulation != "pairs" and not rules.is_hard.all():
+        return "Soft constraints pull on the solution, but a bound must hold for the orders that break them."
+    if not isinstance(formulation, str):
+        return f"{formulation.__name__} may cut off some orders, which the proof does not. If so, say that in `extra`."
+    return "Unless the proof left out part of `extra`, a more exact solver, such as CLARABEL, should close the gap."
+
+
+def _in_pairs(search: Search, solver: str, extra: Extra | None, labels: Sequence[Hashable]) -> Relaxed:
     from seriation.bounds.pairs.in_cvxpy import solve_plainly
     from seriation.bounds.pairs.settled import tighten
 
@@ -151,6 +228,6 @@ def _in_pairs(search: Search, solver: str, extra: Extra | None) -> Relaxed:
         least[ends[0], ends[1]] = 1
         tighten(least)
     start = search.pair_iterate(least)
-    relaxed = solve_plainly(start.program, start.unit, solver, extra, search.run)
+    relaxed = solve_plainly(start.program, start.unit, solver, extra, labels, search.run)
     search.bound = max(search.bound, relaxed.bound)
     return relaxed

@@ -28,8 +28,7 @@ class Iterate:
         # The compiled loops take sixteen numbers at a time.
         rank = 16 if program.size < 100 else 32
         vectors = rng.normal(size=(program.size, rank)) / np.sqrt(rank)
-        a, b = program.pairs.T
-        vectors[:, 0] += 2 * np.r_[1, np.sign(positions[b] - positions[a])]
+        vectors[:, 0] += 2 * program.signs_at(positions)
         return cls(program, vectors, np.zeros(len(program.triples) + len(program.limited)), unit)
 
     def advanced(self, penalty: float, steps: int) -> Iterate:

@@ -45,9 +45,7 @@ class Program:
         n, before = len(laplacian), is_before(least)
         is_free = ~(before | before.T | np.eye(n, dtype=bool))
         pairs = np.argwhere(np.triu(is_free))
-        variable = np.zeros((n, n), dtype=np.int64)
-        variable[tuple(pairs.T)] = np.arange(1, len(pairs) + 1)
-        sign = np.where(before.T, -1.0, 1.0)
+        variable, sign = _numbering(pairs, least)
         # A cycle needs two free pairs, which share an item.
         trios = [np.zeros((0, 3), dtype=np.int64)]
         for item in range(n):
@@ -66,6 +64,15 @@ class Program:
     @property
     def size(self) -> int:
         return len(self.pairs) + 1
+
+    @cached_property
+    def numbering(self) -> tuple[Ints, Floats]:
+        """For any two items a and b, the variable and the sign whose product is y_ab."""
+        return _numbering(self.pairs, self.least)
+
+    def signs_at(self, positions: Ints) -> Floats:
+        """The variables' values in an order."""
+        return np.r_[1.0, np.sign(positions[self.pairs[:, 1]] - positions[self.pairs[:, 0]])]
 
     @cached_property
     def offsets(self) -> Floats:
@@ -128,3 +135,11 @@ class Program:
         signs, equalities = self.signs[rows] * np.where(is_free, 1, value)[old], int((rows < self.equalities).sum())
         program = Program(self.laplacian, least, self.pairs[is_free[1:]], number[old], signs, equalities, self.limited)
         return program, np.r_[0, np.flatnonzero(is_free)], rows
+
+
+def _numbering(pairs: Ints, least: Floats) -> tuple[Ints, Floats]:
+    (a, b), sign = pairs.T, np.where(is_before(least), 1.0, -1.0)
+    variable = np.zeros(sign.shape, dtype=np.int64)
+    variable[a, b] = variable[b, a] = np.arange(1, len(pairs) + 1)
+    sign[a, b] = 1
+    return variable, sign

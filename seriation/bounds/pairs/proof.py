@@ -13,6 +13,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
@@ -29,10 +30,16 @@ _LANCZOS_STEPS = 150
 
 
 class Dual:
-    """The multipliers are for the triples and then the ranges. D is chosen to suit the `vectors`."""
+    """The multipliers are for the triples and then the ranges. D is chosen to suit the `vectors`.
 
-    def __init__(self, program: Program, multipliers: Floats, vectors: Floats) -> None:
+    With `further` = (W, c), W sparse and symmetric, the bound is on the orders that also have yᵀWy + c ≥ 0.
+    """
+
+    def __init__(
+        self, program: Program, multipliers: Floats, vectors: Floats, further: tuple[Any, float] | None = None
+    ) -> None:
         self.program, self._vectors = program, vectors
+        self._further, level = further or (sparse.csr_array((program.size, program.size)), 0.0)
         on_triples, on_ranges = np.split(np.nan_to_num(multipliers, posinf=0, neginf=0), [len(program.triples)])
         on_triples[program.equalities :] = np.minimum(on_triples[program.equalities :], 0)
         on_ranges = np.maximum(on_ranges, 0)
@@ -40,25 +47,27 @@ class Dual:
         self._sums, self._on_triples = program.sums(), on_triples
         self._on_places = np.pad(program.laplacian, (0, 1)) + (rows.T * on_ranges) @ rows
         self._diagonal = np.einsum("vr,vr->v", self._product(vectors), vectors)
-        self.constant = float(self._diagonal.sum() - on_triples.sum() - on_ranges @ levels)
+        self.constant = float(self._diagonal.sum() - on_triples.sum() - on_ranges @ levels - level)
         # No sum has more terms than there are constraints on one variable, or items.
         reach, n = abs(program.placing).sum(axis=1), len(program.laplacian)
         magnitude = reach[:n] @ np.abs(program.laplacian) @ reach[:n] + on_ranges @ (
             (np.abs(rows) @ reach) ** 2 + levels
         )
         magnitude += 10 * np.abs(on_triples).sum() + 2 * np.abs(self._diagonal).sum()
+        magnitude += abs(self._further).sum() + abs(level)
         terms = np.bincount(program.triples.ravel()).max(initial=0) + len(levels) + 3 * n + 64
         self._rounding = float(2 * terms * _EPSILON * magnitude)
 
     def _product(self, x: Floats) -> Floats:
         placing, sums = self.program.placing, self._sums
-        return placing.T @ (self._on_places @ (placing @ x)) + sums.T @ (self._on_triples * (sums @ x).T).T
+        on_sums = sums.T @ (self._on_triples * (sums @ x).T).T
+        return placing.T @ (self._on_places @ (placing @ x)) + on_sums - self._further @ x
 
     def _slack(self, shift: float) -> Floats:
         """S − D − shift · I."""
         placing = self.program.placing
         matrix = placing.T @ np.ascontiguousarray(self._on_places @ placing)
-        entries = sparse.coo_array(self._sums.T @ (sparse.diags_array(self._on_triples) @ self._sums))
+        entries = sparse.coo_array(self._sums.T @ (sparse.diags_array(self._on_triples) @ self._sums) - self._further)
         matrix[entries.row, entries.col] += entries.data
         matrix[np.diag_indices(len(matrix))] -= self._diagonal + shift
         return matrix

@@ -9,7 +9,6 @@ from scipy import sparse
 
 from constraints.rules import order_of
 from seriation.convex.formulations.base import Formulation
-from seriation.core import limits
 
 _CUTS_PER_ROUND = 30
 _TOLERANCE = 2e-5
@@ -17,8 +16,6 @@ _TOLERANCE = 2e-5
 
 class Cuts(Formulation):
     """The sum is fixed, and any k positions sum to at least 1 + 2 + … + k. Needs only n variables."""
-
-    most_items = limits.CONVEX_ITEMS
 
     def constraints(self, x: Any) -> list[Any]:
         return [np.ones(self.n) @ x == 0, x >= self.vertex[0], x <= self.vertex[-1]]
