@@ -80,7 +80,10 @@ class InferredLine(Route):
         note_findings(posterior, positions, self.problem.labels, has_direction, run.notes)
         stage = Stage("constraints", similarity.two_sum(positions), time.perf_counter() - began)
         coordinate = _rising(estimate, positions)
-        return Solution(positions, coordinate, own.bound, [*own.stages, stage], model, posterior=posterior)
+        # These orders may break a rule, so their 2-SUM may be below a bound on those that do not.
+        suffix = ", ignoring the constraints" * bool(rounder.rules.constraints)
+        stages = [*(earlier._replace(name=earlier.name + suffix) for earlier in own.stages), stage]
+        return Solution(positions, coordinate, own.bound, stages, model, posterior=posterior)
 
 
 def _standardised(values: Floats) -> Floats:

@@ -146,3 +146,15 @@ def test_a_stratigraphy_with_mistakes_needs_soft():
         seriate(table, path)
     result = seriate(table, read_constraints(path, units, soft=True), method="spectral")
     assert Before("2104", "2104", 3) in result.broken and len(result.broken) < 10
+
+
+@pytest.mark.parametrize("options", [{}, {"loss": "squared"}, {"loss": "robust"}, {"method": "spectral"}])
+def test_a_stage_is_below_the_bound_only_if_it_says_that_it_ignored_the_constraints(options):
+    table, truth = synthetic.consecutive_ones(12, 40, flips=0.03)
+    against = [Before(truth[a], truth[b]) for a, b in [(0, 11), (11, 1), (1, 10), (10, 2)]]
+    stages, bound = seriate(table, against, **options).stages, certify(table, against) * (1 - 1e-9)
+    ignoring = [stage for stage in stages if stage.name.endswith(", ignoring the constraints")]
+    below = [stage for stage in stages if stage.objective < bound]
+    assert set(below) <= set(ignoring) and stages[-1] not in ignoring
+    assert bool(below) == bool(ignoring) == (not options)
+    assert not any("ignoring" in stage.name for stage in seriate(table, **options).stages)
