@@ -10,7 +10,7 @@ from constraints import Before
 from constraints.rules import Rules
 from ranking.metrics import kendall_tau
 from seriation import InputError, synthetic
-from seriation.bounds.pairs.ascent import ascend
+from seriation.bounds.pairs.ascent import ascend_with_cuts
 from seriation.core.run import Run
 from seriation.methods.auto import run_every_stage
 from seriation.methods.search import Search
@@ -94,7 +94,7 @@ def _rounded_vectors(result):
         rules = Rules.compile(result.constraints, problem.labels)
         search = Search(Squared(problem.similarity), two_sum_rounder(problem.similarity, rules, problem.labels, run))
         sort_fiedler_vector(search)
-        iterate = ascend(search.pair_iterate(search.least_distances), run)[1]
+        iterate = ascend_with_cuts(search.pair_iterate(search.least_distances), run)[1]
     draw, rng = iterate.program.rounding(iterate.vectors), run.rng()
     return min(problem.two_sum(search.rounder.round(draw(rng)).positions) for _ in range(200))
 

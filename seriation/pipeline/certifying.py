@@ -39,7 +39,7 @@ def _strongest_bound(search: Search) -> None:
 
 
 def _semidefinite_bounds(search: Search) -> None:
-    from seriation.bounds.pairs.ascent import ascend, proof_seconds
+    from seriation.bounds.pairs.ascent import ascend_with_cuts, proof_seconds
     from seriation.bounds.pairs.proof import EXACT_SIZE
     from seriation.bounds.pairs.settled import free_pairs
 
@@ -51,7 +51,7 @@ def _semidefinite_bounds(search: Search) -> None:
         with run.within(0.2 if has_time else 1):
             search.bound = max(search.bound, spreading_bound(search.similarity, least, search.fiedler.vector, run))
     if has_time:
-        search.bound = max(search.bound, ascend(search.pair_iterate(least), run)[0])
+        search.bound = max(search.bound, ascend_with_cuts(search.pair_iterate(least), run)[0])
 
 
 def _bound(problem: Problem, rules: Rules, run: Run) -> float:

@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from constraints.rules import Floats, Ints, Rules
+from seriation.bounds.pairs.cutting import cut, polish
 from seriation.bounds.pairs.low_rank import Iterate
 from seriation.bounds.pairs.settled import free_pairs, is_before, tighten
 from seriation.rounding import Candidate, Rounder, best_of
 
-_STEPS = 80
-_MOST_ROUNDS = 12
-_CUTS_PER_VARIABLE = 3
+_PATIENCE = 4
+"""A node is split once the ceiling is more than this many rounds of cuts away, at the present rate."""
+_SOLVE_AGAIN = 0.7
+"""A node that is left with under this share of its free pairs is solved again before it is split."""
 _FINEST_STEP = 5_000
 
 
@@ -96,40 +98,28 @@ class Branching:
         if not free_pairs(node.least):
             self.best = best_of([self.best, self.rounder.price(is_before(node.least).sum(axis=0) + 1)])
             return []
-        iterate = self._solved(node.start.settling(node.least), ceiling)
+        run = self.rounder.run
+        iterate = node.start.settling(node.least)
+        iterate = cut(iterate, lambda value, rise: not 0 <= ceiling - value <= _PATIENCE * rise, run, self._rng)
         self.best = best_of([self.best, self.rounder.round(iterate.wish(), thorough=False)])
-        dual = iterate.dual()
-        bound = max(node.bound, dual.proven())
-        if bound >= ceiling:
+        ceiling = self._ceiling - self._weight_lost(node.least)
+        dual, iterate = polish(ceiling, iterate, run)
+        if dual is None or (bound := max(node.bound, dual.proven())) >= ceiling:
             return []
         pairs, ways = iterate.program.pairs, np.fmax(dual.if_settled(ceiling), bound)
-        if (is_out := ways >= ceiling).any():
-            forced = np.concatenate([pairs[is_out[:, 1]], pairs[is_out[:, 0], ::-1]])
-            return _with_pairs(node.least, forced, bound, iterate)
-        lean = iterate.vectors[1:] @ iterate.vectors[0]
-        k = int(self._urgency(iterate, lean).argmax())
+        is_out = ways >= ceiling
+        forced = np.concatenate([pairs[is_out[:, 1]], pairs[is_out[:, 0], ::-1]])
+        narrowed = _with_pairs(node.least, forced, bound, iterate)
+        if not narrowed or free_pairs(least := narrowed[0].least) < _SOLVE_AGAIN * len(pairs):
+            return narrowed
+        before, lean = is_before(least), iterate.vectors[1:] @ iterate.vectors[0]
+        k = int(np.where((before | before.T)[tuple(pairs.T)], -1, self._urgency(iterate, lean)).argmax())
         # The likelier way is searched first.
         return [
             child
             for way in ((1, 0) if lean[k] > 0 else (0, 1))
-            for child in _with_pairs(node.least, pairs[k, None, :: 1 - 2 * way], ways[k, way], iterate)
+            for child in _with_pairs(least, pairs[k, None, :: 1 - 2 * way], ways[k, way], iterate)
         ]
-
-    def _solved(self, iterate: Iterate, ceiling: float) -> Iterate:
-        """Go on for as long as the bound looks like reaching the ceiling."""
-        penalty, earlier = len(iterate.program.laplacian) / 3, -np.inf
-        for _ in range(_MOST_ROUNDS):
-            iterate = iterate.with_cuts(_CUTS_PER_VARIABLE * iterate.program.size).shaken(self._rng)
-            iterate = iterate.advanced(penalty, _STEPS).advanced(penalty, _STEPS)
-            estimate = iterate.dual().estimate
-            if (
-                estimate > ceiling
-                or 4 * (estimate - earlier) < ceiling - estimate
-                or self.rounder.run.seconds_left <= 0
-            ):
-                break
-            earlier = estimate
-        return iterate
 
     def _urgency(self, iterate: Iterate, lean: Floats) -> Floats:
         """First the pairs of soft rules, of which the bound knows nothing, then undecided pairs of heavy items."""

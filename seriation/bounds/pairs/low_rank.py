@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from constraints.rules import Floats, Ints
-from seriation.bounds.pairs.kernels import descend, worst_triangles
+from seriation.bounds.pairs.kernels import descend
 from seriation.bounds.pairs.program import Program
 from seriation.bounds.pairs.proof import Dual
-
-_VIOLATION = 0.02
+from seriation.bounds.pairs.triangles import broken_triangles
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,31 +30,32 @@ class Iterate:
         vectors[:, 0] += 2 * program.signs_at(positions)
         return cls(program, vectors, np.zeros(len(program.triples) + len(program.limited)), unit)
 
-    def advanced(self, penalty: float, steps: int) -> Iterate:
-        """So many steps of descent, and then one of the multipliers."""
+    def advanced(self, penalty: float, steps: int, times: int = 1) -> Iterate:
+        """So many steps of descent and then one of the multipliers, so many times."""
         program, n = self.program, len(self.program.laplacian)
-        cost = np.pad(program.laplacian / self.unit, (0, 1))
-        parts = cost, program.pairs, program.offsets, program.triples, program.signs, program.equalities
-        problem = tuple(np.ascontiguousarray(part) if np.ndim(part) else part for part in (*parts, *program.ranges))
-        vectors = self.vectors.copy()
-        multipliers = descend(vectors.ravel(), problem, self.multipliers, penalty / n**3, steps)
-        vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
-        return replace(self, vectors=vectors, multipliers=multipliers)
+        cost, pairs = np.pad(program.laplacian / self.unit, (0, 1)), np.ascontiguousarray(program.pairs)
+        # With unsigned numbers, numba need not check for negative indices.
+        triples, signs = program.triples.astype(np.uint32, "C"), program.signs.astype(np.float32, "C")
+        problem = cost, pairs, program.offsets, triples, signs, program.equalities, *program.ranges
+        vectors, multipliers = self.vectors.astype(np.float32, "C"), self.multipliers
+        for _ in range(times):
+            multipliers = descend(vectors.ravel(), problem, multipliers, penalty / n**2, steps)
+            vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+        exact = vectors.astype(float)
+        return replace(self, vectors=exact / np.linalg.norm(exact, axis=1, keepdims=True), multipliers=multipliers)
 
     def shaken(self, rng: np.random.Generator, noise: float = 0.03) -> Iterate:
         """Descent cannot leave the span of the vectors, and that of a solution is narrow."""
         shape = self.vectors.shape
         return replace(self, vectors=self.vectors + noise / np.sqrt(shape[1]) * rng.normal(size=shape))
 
-    def with_cuts(self, most: int) -> Iterate:
-        """With the triangle inequalities that are most violated, and without those that no longer bind."""
+    def with_cuts(self, rng: np.random.Generator) -> Iterate:
+        """With triangle inequalities that are broken, and without those that no longer bind."""
         program, count = self.program, len(self.program.triples)
-        triples, signs, squares = worst_triangles(self.vectors @ self.vectors.T)
-        worst = np.argpartition(squares, most)[:most] if most < len(squares) else np.arange(len(squares))
-        worst = worst[squares[worst] < 1 - _VIOLATION]
         kept = np.flatnonzero((np.arange(count) < program.equalities) | (self.multipliers[:count] < 0))
-        multipliers = np.concatenate([self.multipliers[kept], np.zeros(len(worst)), self.multipliers[count:]])
-        return replace(self, program=program.with_cuts(kept, triples[worst], signs[worst]), multipliers=multipliers)
+        program, rows = program.with_cuts(kept, *broken_triangles(self.vectors, rng))
+        on_triples = np.bincount(rows, self.multipliers[kept], len(program.triples))
+        return replace(self, program=program, multipliers=np.r_[on_triples, self.multipliers[count:]])
 
     def settling(self, least: Floats) -> Iterate:
         program, variables, rows = self.program.settling(least)

@@ -119,10 +119,19 @@ class Program:
 
         return draw
 
-    def with_cuts(self, kept: Ints, triples: Ints, signs: Floats) -> Program:
-        """With the rows `kept`, which include every equality, and further cuts."""
-        joined = (np.concatenate([old[kept], new]) for old, new in ((self.triples, triples), (self.signs, signs)))
-        return replace(self, triples=next(joined), signs=next(joined))
+    def with_cuts(self, kept: Ints, triples: Ints, signs: Floats) -> tuple[Program, Ints]:
+        """The program with the rows `kept`, which include every equality, and further cuts; and where those rows went.
+
+        Cuts that say the same become one, as many do once pairs are settled.
+        """
+        triples, signs = np.concatenate([self.triples[kept], triples]), np.concatenate([self.signs[kept], signs])
+        equalities = np.arange(self.equalities)
+        signed = np.sort(2 * triples[self.equalities :] + (signs[self.equalities :] < 0), axis=1)
+        names = (signed ^ (signed[:, :1] & 1)) @ (2 * self.size) ** np.arange(2, -1, -1)
+        _, first, place = np.unique(names, return_index=True, return_inverse=True)
+        rows = np.r_[equalities, self.equalities + first]
+        program = replace(self, triples=triples[rows], signs=signs[rows])
+        return program, np.r_[equalities, self.equalities + place][: len(kept)]
 
     def settling(self, least: Floats) -> tuple[Program, Ints, Ints]:
         """The program once more is settled, and which variables and triples are left in it."""

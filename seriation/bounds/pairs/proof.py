@@ -110,6 +110,11 @@ class Dual:
             allowance *= 3 if time.monotonic() < deadline else 20
         return 0.0
 
+    def proves(self, bound: float) -> bool:
+        """Whether no order has a 2-SUM under `bound`. That takes one factorisation, and no eigenvalue."""
+        found = self.constant > bound and self._factored(0.99 * (bound - self.constant) / self.program.size)
+        return bool(found and found[0] >= bound)
+
     def if_settled(self, ceiling: float) -> Floats:
         """For each pair, bounds on the orders in which its first item comes first, and on those in which it does not.
 

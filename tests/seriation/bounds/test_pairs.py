@@ -62,7 +62,7 @@ def test_no_bound_passes_the_optimum_wherever_the_solver_stops(seed):
     for search, _, orders, costs, rng in problems(seed, 250):
         iterate = search.pair_iterate(search.least_distances)
         for _ in range(rng.integers(0, 6)):
-            iterate = iterate.with_cuts(20).advanced(10 ** rng.uniform(-1, 2), int(rng.choice([0, 1, 3, 30, 100])))
+            iterate = iterate.with_cuts(rng).advanced(10 ** rng.uniform(-2, 1), int(rng.choice([0, 1, 3, 30, 100])))
         dual = iterate.dual()
         assert dual.proven() <= costs.min()
         tight += dual.proven() > 0.95 * costs.min()
@@ -110,7 +110,7 @@ def test_the_fast_solver_reaches_the_plain_one():
         search.found = [search.rounder.price(every_order(8)[0])]
         iterate = search.pair_iterate(search.least_distances)
         for _ in range(100):
-            iterate = iterate.shaken(rng).advanced(10, 200)
+            iterate = iterate.shaken(rng).advanced(1, 200)
         assert iterate.dual().proven() == pytest.approx(plain.value, rel=2e-3)
     assert relax(matrix, formulation="pairs", extra=lambda x: [x[3] == 2]).x[3] == pytest.approx(2, abs=0.01)
 
