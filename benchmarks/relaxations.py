@@ -1,12 +1,15 @@
-"""The formulations' cost, what each stage of the pipeline adds, and how tight the bounds are."""
+"""The formulations compared, what each stage of the pipeline adds, and how tight the bounds are."""
 
 import time
+from functools import partial
+from itertools import combinations, product
 
+import cvxpy as cp
 import numpy as np
 
 import seriation
-from benchmarks.measure import measure
-from constraints import Before
+from benchmarks.measure import measure, peak_megabytes
+from constraints import Before, First, Last
 from constraints.rules import Rules
 from ranking.metrics import kendall_tau
 from seriation import InputError, synthetic
@@ -18,6 +21,60 @@ from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.losses.base import Squared
 from seriation.pipeline.solving import two_sum_rounder
 from seriation.results.ordering import presentation_of
+
+
+class Ball(seriation.Formulation):
+    """The guide's formulation."""
+
+    def constraints(self, x):
+        return [cp.sum(x) == 0, cp.norm(x) <= cp.norm(self.vertex)]
+
+
+def triangles(x):
+    """The guide's cuts."""
+    stars = [[(a, b) for b in x.labels if b != a] for a in x.labels]
+    p, q, r = map(list, zip(*(three for star in stars for three in combinations(star, 3)), strict=True))
+    pq, qr, pr = x.product(p, q), x.product(q, r), x.product(p, r)
+    return [s * pq + t * qr + s * t * pr >= -1 for s, t in product((1, -1), repeat=2)]
+
+
+IDEAS = {
+    **{f"`{name}`": {"formulation": name} for name in ("cuts", "network", "birkhoff", "pairs")},
+    "Own: a ball": {"formulation": Ball},
+    "Own: `pairs` with triangles": {"formulation": "pairs", "extra": triangles},
+}
+"""Add the options of `relax` for an idea of your own here, and `comparison` takes it in."""
+
+
+def _small_problems():
+    tests, graves = (seriation.datasets.load(name) for name in ("psych24", "munsingen"))
+    tests, graves = tests.iloc[:12, :12], graves.iloc[22:34]
+    band, truth = synthetic.band(12, 3, noise=0.5, outliers=4)
+    yield "Psych24, tests 1 to 12", tests, []
+    yield "Münsingen, graves 23 to 34; 12 true pairs", graves, synthetic.true_pairs(graves.index, 12)
+    yield "Noisy band of 12; ends pinned", band, [First(truth[0]), Last(truth[-1])]
+    yield "Random similarity of 12", _random_similarity(12, 0), []
+
+
+def comparison():
+    """Value, own bound and best of 20 roundings as shares of the proven optimum, and time as a multiple of `cuts`'"""
+    for name, data, known in _small_problems():
+        optimum, peer = seriation.seriate(data, known, method="exact").two_sum, None
+        for idea, options in IDEAS.items():
+            found = measure(partial(_figures, **options), (data, known))
+            peer = peer or found
+            shares = (f"{figure / optimum:.4f}" for figure in found.value)
+            yield {
+                "Problem": name * (found is peer),
+                "Relaxation": idea,
+                **dict(zip(("Value", "Bound", "Rounded"), shares, strict=True)),
+                "Time": f"{found.seconds / peer.seconds:,.1f}",
+            }
+
+
+def _figures(data, known, **options):
+    relaxation = seriation.relax(data, known, **options)
+    return relaxation.value, relaxation.own_bound, relaxation.round(samples=20).two_sum
 
 
 def formulations():
@@ -112,19 +169,29 @@ def rounding():
 
 
 def exact():
-    """Seconds for `exact` to prove the optimum"""
+    """Processor seconds for `exact` to prove the optimum"""
     graves = seriation.datasets.load("munsingen")
     seriation.seriate(_random_similarity(15, 0), method="exact")
     for name, data, known in [
         ("Münsingen, graves 23 to 42", graves.iloc[22:42], []),
         ("Psych24", seriation.datasets.load("psych24"), []),
-        *((f"Random, n = {n}", _random_similarity(n, 0), []) for n in (20, 30)),
+        *((f"Random, n = {n}", _random_similarity(n, 0), []) for n in (20, 30, 34)),
+        ("Noisy band, n = 55", synthetic.band(55, 5, noise=0.5, outliers=18).data, []),
+        ("Noisy 0/1 table, n = 60", synthetic.consecutive_ones(60, 60, flips=0.04).data, []),
+        ("Münsingen, graves 1 to 45", graves.iloc[:45], []),
+        ("Münsingen", graves, []),
         ("Münsingen, 813 true pairs", graves, synthetic.true_pairs(list(graves.index), 813)),
         ("Münsingen, 150 true pairs", graves, synthetic.true_pairs(list(graves.index), 150)),
     ]:
-        began = time.perf_counter()
-        gap = seriation.seriate(data, known, method="exact", time_limit=120).gap
-        yield {"Input": name, "Seconds": f"{time.perf_counter() - began:.1f}", "Gap": f"{gap:.2%}"}
+        began = time.process_time()
+        result = seriation.seriate(data, known, method="exact", time_limit=300)
+        yield {
+            "Input": name,
+            "2-SUM": f"{result.two_sum:,.0f}",
+            "Seconds": f"{time.process_time() - began:.1f}",
+            "Gap": f"{result.gap:.2%}",
+            "Peak so far": f"{peak_megabytes():,.0f} MB",
+        }
 
 
 def largest_bound():
@@ -135,4 +202,4 @@ def largest_bound():
     yield {"Share": f"{found.value / seriation.seriate(data, loss='squared').two_sum:.3f}", "Cost": found}
 
 
-TABLES = [formulations, stages, bounds, rounding, exact, largest_bound]
+TABLES = [comparison, formulations, stages, bounds, rounding, exact, largest_bound]
