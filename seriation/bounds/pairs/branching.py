@@ -15,7 +15,7 @@ from seriation.rounding import Candidate, Rounder, best_of
 _PATIENCE = 4
 """A node is split once the ceiling is more than this many rounds of cuts away, at the present rate."""
 _SOLVE_AGAIN = 0.7
-"""A node that is left with under this share of its free pairs is solved again before it is split."""
+"""A node that is left with under this share of its gap, or of its free pairs, is solved again before it is split."""
 _FINEST_STEP = 5_000
 
 
@@ -109,16 +109,20 @@ class Branching:
         pairs, ways = iterate.program.pairs, np.fmax(dual.if_settled(ceiling), bound)
         is_out = ways >= ceiling
         forced = np.concatenate([pairs[is_out[:, 1]], pairs[is_out[:, 0], ::-1]])
-        narrowed = _with_pairs(node.least, forced, bound, iterate)
-        if not narrowed or free_pairs(least := narrowed[0].least) < _SOLVE_AGAIN * len(pairs):
-            return narrowed
-        before, lean = is_before(least), iterate.vectors[1:] @ iterate.vectors[0]
+        if not (narrowed := _with_pairs(node.least, forced, bound, iterate)):
+            return []
+        left = min((ceiling - bound) / (ceiling - node.bound), free_pairs(narrowed[0].least) / len(pairs))
+        return narrowed if left < _SOLVE_AGAIN else self._split(narrowed[0], ways)
+
+    def _split(self, node: _Node, ways: Floats) -> list[_Node]:
+        """The two ways of a pair that is still free, with the bounds in `ways`. The likelier is searched first."""
+        iterate, before = node.start, is_before(node.least)
+        pairs, lean = iterate.program.pairs, iterate.vectors[1:] @ iterate.vectors[0]
         k = int(np.where((before | before.T)[tuple(pairs.T)], -1, self._urgency(iterate, lean)).argmax())
-        # The likelier way is searched first.
         return [
             child
             for way in ((1, 0) if lean[k] > 0 else (0, 1))
-            for child in _with_pairs(least, pairs[k, None, :: 1 - 2 * way], ways[k, way], iterate)
+            for child in _with_pairs(node.least, pairs[k, None, :: 1 - 2 * way], ways[k, way], iterate)
         ]
 
     def _urgency(self, iterate: Iterate, lean: Floats) -> Floats:

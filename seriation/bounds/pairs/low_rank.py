@@ -12,6 +12,10 @@ from seriation.bounds.pairs.program import Program
 from seriation.bounds.pairs.proof import Dual
 from seriation.bounds.pairs.triangles import broken_triangles
 
+_MOST_RANK = 128
+_FAINT = 1e-4
+"""An axis is unused if the vectors have less than this share of their squared length along it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
@@ -48,6 +52,13 @@ class Iterate:
         """Descent cannot leave the span of the vectors, and that of a solution is narrow."""
         shape = self.vectors.shape
         return replace(self, vectors=self.vectors + noise / np.sqrt(shape[1]) * rng.normal(size=shape))
+
+    def widened(self) -> Iterate:
+        """With more axes if the vectors use all that they have, since the value is then above the relaxation's."""
+        squares = np.linalg.eigvalsh(self.vectors.T @ self.vectors)
+        if len(squares) >= _MOST_RANK or squares[0] < _FAINT * squares.sum():
+            return self
+        return replace(self, vectors=np.pad(self.vectors, [(0, 0), (0, 16)]))
 
     def with_cuts(self, rng: np.random.Generator) -> Iterate:
         """With triangle inequalities that are broken, and without those that no longer bind."""

@@ -1,6 +1,7 @@
 """The relaxation in pair variables, against enumeration and against its plain form in cvxpy."""
 
 import os
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -17,8 +18,12 @@ from support import (
 import seriation
 from constraints.rules import Rules
 from seriation import InputError, relax, seriate
+from seriation.bounds.pairs.ascent import ascend_with_cuts
 from seriation.bounds.pairs.branching import Branching, without_symmetry
+from seriation.bounds.pairs.cutting import cut, polish
 from seriation.bounds.pairs.proof import Dual
+from seriation.bounds.pairs.triangles import broken_triangles
+from seriation.core.clock import clock
 from seriation.core.run import Run
 from seriation.methods import exact
 from seriation.methods.search import Search
@@ -131,3 +136,70 @@ def test_the_limit_is_on_the_freedom_that_is_left():
 
 def test_a_bound_that_says_nothing_is_not_quoted():
     assert "--certify" in repr(seriate(seriation.datasets.load("munsingen"), method="spectral"))
+
+
+def unit_vectors(rng, size, rank):
+    vectors = rng.normal(size=(size, rank))
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+@pytest.mark.parametrize("size", [2, 3, 12, 700])
+def test_the_cuts_found_are_broken_and_spread_over_the_variables(size):
+    rng = np.random.default_rng(size)
+    vectors = unit_vectors(rng, size, 3)
+    triples, signs = broken_triangles(vectors, rng)
+    squares = ((signs[:, :, None] * vectors[triples]).sum(axis=1) ** 2).sum(axis=1)
+    assert (np.abs(signs) == 1).all() and (squares < 1).all()
+    assert np.bincount(triples.ravel()).max(initial=0) <= 30
+    if size == 12:
+        every = product(combinations(vectors, 3), (1, -1), (1, -1))
+        assert squares.min() == pytest.approx(
+            min(((a + s * b + t * c) ** 2).sum() for (a, b, c), s, t in every), abs=1e-3
+        )
+    if size == 700:
+        assert len(np.unique(triples)) == size
+    assert not len(broken_triangles(np.sign(vectors[:, :1]) * vectors[0], rng)[0]), "signs keep every cut"
+
+
+def test_cuts_and_polish_prove_what_is_true_and_nothing_more():
+    proven = 0
+    for search, _, _, costs, rng in problems(7, 20 * CASES, sizes=(5, 9)):
+        iterate, least = search.pair_iterate(search.least_distances), costs.min()
+        assert ascend_with_cuts(iterate, search.run)[0] <= least
+        iterate = cut(iterate, lambda value, rise: rise < 1e-3 * value, search.run, rng)
+        dual, iterate = polish(least * (1 + 1e-9), iterate, search.run)
+        assert dual is not None and dual.proven() <= least
+        proven += dual.proves(0.999 * least)
+    assert proven > 10
+
+
+def test_a_search_that_is_stopped_early_gives_a_true_bound(monkeypatch):
+    """The clock is a counter, which goes on by a second whenever it is read."""
+    stopped = 0
+    monkeypatch.setattr(clock, "now", iter(range(10**9)).__next__)
+    for search, _, _, costs, rng in problems(8, 40 * CASES, sizes=(6, 9)):
+        search.rounder.run = Run(time_limit=int(rng.integers(1, 25)))
+        branching = Branching(search.similarity.dense(), search.rounder, search.best)
+        left_open = branching.search(search.pair_iterate(search.least_distances), 0.0)
+        claimed = branching.best.cost if left_open is None else min(left_open, branching.best.cost)
+        assert claimed <= costs.min() * (1 + 1e-9)
+        stopped += left_open is not None
+    assert stopped > 5
+
+
+@pytest.mark.parametrize("seed", range(2 * CASES))
+def test_branching_from_a_poor_order_agrees_with_the_search_by_prefixes(seed, monkeypatch):
+    """Sixteen items are beyond enumeration, and are enough for the cuts to matter."""
+    rng = np.random.default_rng(seed)
+    table = 1.0 * (rng.random((16, 12)) < 0.25)
+    matrix = table @ table.T if seed % 2 else random_similarity(rng, 16, 0.3)
+    similarity = Stored(matrix)
+    search = Search(Squared(similarity), two_sum_rounder(similarity, Rules.none(16), range(16), Run()))
+    search.found = [search.rounder.price(rng.permutation(16) + 1)]
+    least = without_symmetry(matrix, search.least_distances, search.rounder.rules, search.best.positions)
+    branching = Branching(matrix, search.rounder, search.best)
+    assert branching.search(search.pair_iterate(least), 0.0) is None
+    monkeypatch.setattr(exact, "PREFIX_ITEMS", 16)
+    best = seriate(matrix, method="exact").two_sum
+    assert two_sums(matrix, branching.best.positions[None])[0] == pytest.approx(best, rel=1e-9)
+    assert 0.99 * best < seriation.certify(matrix) <= best
