@@ -19,7 +19,7 @@ _MEMORY = 4
 
 
 @_loosely
-def _dot(first: Singles, second: Singles) -> float:
+def _dot(first: Singles, second: Singles) -> Any:
     total = _single(0)
     for k in range(len(first)):
         total += first[k] * second[k]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from constraints.rules import Floats, Ints, Mask
+from constraints.rules import Floats, Ints
 from seriation.core.compiling import compiled
 
 _loosely = partial(compiled, fastmath=True)
@@ -16,36 +16,20 @@ _GRAIN, _PLACES = 2**13, 2**15
 """Amounts are counted in so many grains to the unit, and a program has fewer variables than so many places."""
 _LEAST_AMOUNT = 8
 """In grains: a thousandth."""
-_PER_VARIABLE = 30
+_PER_VARIABLE = 10
 _PARTNERS = 300
 
 
 def broken_triangles(vectors: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """Triples of variables, and their signs.
-
-    The worst ones all share a few variables and say much the same, so each variable gets only so many. Since few are
-    taken, only a sample of a large program is searched.
-    """
+    """The triples of variables that are worst, and their signs. Of a large program, only a sample is searched."""
     singles, stride = vectors.astype(_single), 1 + len(vectors) // _PARTNERS
     triples, signs, amounts = _worst(singles @ singles.T, rng.integers(stride, size=len(vectors)), stride)
-    worst = np.argsort(-amounts, kind="stable")
-    taken = np.sort(worst[_fits(triples[worst], len(vectors), _PER_VARIABLE)])
+    taken = np.argsort(-amounts, kind="stable")[: _PER_VARIABLE * len(vectors)]
     return triples[taken].astype(np.int64), signs[taken].astype(float)
 
 
-@compiled
-def _fits(triples: Any, size: int, most: int) -> Mask:
-    """Which triples to take, in turn, so that no variable is in more than `most`."""
-    uses, fits = np.zeros(size, np.int64), np.zeros(len(triples), np.bool_)
-    for t in range(len(triples)):
-        fits[t] = max(uses[triples[t, 0]], uses[triples[t, 1]], uses[triples[t, 2]]) < most
-        for k in range(3):
-            uses[triples[t, k]] += fits[t]
-    return fits
-
-
 @_loosely
-def _worst_third(between: float, of_a: Any, of_b: Any) -> int:
+def _worst_third(between: float, of_a: Any, of_b: Any) -> np.int32:
     """The amount by which the worst triangle inequality is broken, in the high bits, and its place in the low.
 
     The processor finds the largest of many integers at once, but not where it stands.

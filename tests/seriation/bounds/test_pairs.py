@@ -144,20 +144,18 @@ def unit_vectors(rng, size, rank):
 
 
 @pytest.mark.parametrize("size", [2, 3, 12, 700])
-def test_the_cuts_found_are_broken_and_spread_over_the_variables(size):
+def test_the_cuts_found_are_broken_and_include_the_worst(size):
     rng = np.random.default_rng(size)
     vectors = unit_vectors(rng, size, 3)
     triples, signs = broken_triangles(vectors, rng)
     squares = ((signs[:, :, None] * vectors[triples]).sum(axis=1) ** 2).sum(axis=1)
     assert (np.abs(signs) == 1).all() and (squares < 1).all()
-    assert np.bincount(triples.ravel()).max(initial=0) <= 30
+    assert len(triples) >= size or size <= 3
     if size == 12:
         every = product(combinations(vectors, 3), (1, -1), (1, -1))
         assert squares.min() == pytest.approx(
             min(((a + s * b + t * c) ** 2).sum() for (a, b, c), s, t in every), abs=1e-3
         )
-    if size == 700:
-        assert len(np.unique(triples)) == size
     assert not len(broken_triangles(np.sign(vectors[:, :1]) * vectors[0], rng)[0]), "signs keep every cut"
 
 
