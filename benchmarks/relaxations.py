@@ -19,8 +19,8 @@ from seriation.methods.auto import run_every_stage
 from seriation.methods.search import Search
 from seriation.methods.spectral import sort_fiedler_vector
 from seriation.model.losses.base import Squared
-from seriation.pipeline.solving import two_sum_rounder
 from seriation.results.ordering import presentation_of
+from seriation.rounding import two_sum_rounder
 
 
 class Ball(seriation.Formulation):
@@ -131,7 +131,7 @@ def _inputs():
 
 
 def bounds():
-    """Lower bounds as shares of the best 2-SUM found, and the best of 200 roundings of the pair vectors"""
+    """The gaps of the bounds, and the best of 200 roundings of the pair vectors as a share of the best 2-SUM"""
     seriation.certify(synthetic.band(15, 3, noise=0.5).data)
     for name, data, known in _inputs():
         result, began = seriation.seriate(data, known, loss="squared"), time.perf_counter()
@@ -139,8 +139,8 @@ def bounds():
         yield {
             "Input": name,
             "Best 2-SUM": f"{result.two_sum:,.0f}",
-            "`lower_bound`": f"{result.lower_bound / result.two_sum:.3f}",
-            "`certify`": f"{bound / result.two_sum:.3f} in {time.perf_counter() - began:.0f} s",
+            "`lower_bound`": f"{result.gap:.0%}",
+            "`certify`": f"{1 - bound / result.two_sum:.2%} in {time.perf_counter() - began:.0f} s",
             "Rounded": f"{_rounded_vectors(result) / result.two_sum:.4f}",
         }
 
@@ -162,8 +162,8 @@ def _random_similarity(n, seed):
 
 
 def rounding():
-    """How often rounding the pair vectors beats, equals or trails `auto`, on 20 random similarities of 30 items"""
-    results = (seriation.seriate(_random_similarity(30, seed)) for seed in range(20))
+    """How often rounding the pair vectors beats, equals or trails loss="squared", on 20 random similarities of 30 items"""
+    results = (seriation.seriate(_random_similarity(30, seed), loss="squared") for seed in range(20))
     signs = [np.sign(round(_rounded_vectors(result) / result.two_sum - 1, 9)) for result in results]
     yield {"Beats": signs.count(-1), "Equals": signs.count(0), "Trails": signs.count(1)}
 
@@ -199,7 +199,7 @@ def largest_bound():
     table = synthetic.consecutive_ones(150, 100).data
     data = table.where(np.random.default_rng(0).random(table.shape) > 0.02, 1 - table)
     found = measure(seriation.certify, (data,), (data[:20],), patience=900)
-    yield {"Share": f"{found.value / seriation.seriate(data, loss='squared').two_sum:.3f}", "Cost": found}
+    yield {"Gap": f"{1 - found.value / seriation.seriate(data, loss='squared').two_sum:.2%}", "Cost": found}
 
 
 TABLES = [comparison, formulations, stages, bounds, rounding, exact, largest_bound]
