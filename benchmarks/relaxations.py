@@ -48,12 +48,12 @@ IDEAS = {
 
 def _small_problems():
     tests, graves = (seriation.datasets.load(name) for name in ("psych24", "munsingen"))
-    tests, graves = tests.iloc[:12, :12], graves.iloc[22:34]
-    band, truth = synthetic.band(12, 3, noise=0.5, outliers=4)
-    yield "Psych24, tests 1 to 12", tests, []
-    yield "Münsingen, graves 23 to 34; 12 true pairs", graves, synthetic.true_pairs(graves.index, 12)
-    yield "Noisy band of 12; ends pinned", band, [First(truth[0]), Last(truth[-1])]
-    yield "Random similarity of 12", _random_similarity(12, 0), []
+    tests, graves = tests.iloc[:10, :10], graves.iloc[22:32]
+    band, truth = synthetic.band(10, 3, noise=0.5, outliers=4)
+    yield "Psych24, tests 1 to 10", tests, []
+    yield "Münsingen, graves 23 to 32; 10 true pairs", graves, synthetic.true_pairs(graves.index, 10)
+    yield "Noisy band of 10; ends pinned", band, [First(truth[0]), Last(truth[-1])]
+    yield "Random similarity of 10", _random_similarity(10, 0), []
 
 
 def comparison():
