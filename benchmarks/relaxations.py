@@ -162,7 +162,7 @@ def _random_similarity(n, seed):
 
 
 def rounding():
-    """How often rounding the pair vectors beats, equals or trails loss="squared", on 20 random similarities of 30 items"""
+    """How often rounding the pair vectors beats, equals or trails loss="squared", on 20 random problems of 30 items"""
     results = (seriation.seriate(_random_similarity(30, seed), loss="squared") for seed in range(20))
     signs = [np.sign(round(_rounded_vectors(result) / result.two_sum - 1, 9)) for result in results]
     yield {"Beats": signs.count(-1), "Equals": signs.count(0), "Trails": signs.count(1)}

@@ -191,6 +191,7 @@ def test_branching_from_a_poor_order_agrees_with_the_search_by_prefixes(seed, mo
     rng = np.random.default_rng(seed)
     table = 1.0 * (rng.random((16, 12)) < 0.25)
     matrix = table @ table.T if seed % 2 else random_similarity(rng, 16, 0.3)
+    np.fill_diagonal(matrix, 0)
     similarity = Stored(matrix)
     search = Search(Squared(similarity), two_sum_rounder(similarity, Rules.none(16), range(16), Run()))
     search.found = [search.rounder.price(rng.permutation(16) + 1)]
