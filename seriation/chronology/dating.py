@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from constraints.arcs import Arcs
 from constraints.rules import Floats, Ints, order_of
@@ -26,6 +25,8 @@ class Estimates(NamedTuple):
 
 def dates_of(posterior: Posterior, positions: Ints, level: float, rng: np.random.Generator) -> Estimates:
     """In units that rise with the order."""
+    from scipy.optimize import isotonic_regression
+
     assert posterior.timescale is not None
     draws, mean, (least, most) = posterior.draws(posterior.enough_draws, rng), posterior.mean, _limits(posterior)
     ends = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)

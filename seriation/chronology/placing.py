@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri, softmax
+import scipy
 
 from constraints.rules import Floats
 from seriation.chronology.dating import Estimates
@@ -27,11 +27,11 @@ def predicted(likeness: Likeness, values: Floats, deviation: Floats, points: Any
     variance = (_weights(distances, _NEIGHBOURHOOD) @ variance + variance.mean()) / 2
     # A row like none that was seen could be from any time.
     variance = np.where(likeness.is_strange(points), np.maximum(variance, values.var()), variance)
-    margin = ndtri((1 + level) / 2) * np.sqrt(variance)
+    margin = scipy.special.ndtri((1 + level) / 2) * np.sqrt(variance)
     return Estimates(value, value - margin, value + margin, np.sqrt(variance))
 
 
 def _weights(distances: Floats, reach: float) -> Floats:
     from scipy.stats import rankdata
 
-    return softmax(-rankdata(distances.round(12), axis=1) / reach, axis=1)
+    return scipy.special.softmax(-rankdata(distances.round(12), axis=1) / reach, axis=1)

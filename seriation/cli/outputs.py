@@ -16,9 +16,7 @@ from seriation.core.notes import Caution, Notes, worded
 from seriation.errors import InputError, SeriationWarning
 from seriation.io.writing import TABLE_FORMATS, json_text, require_writable, table_bytes, write_file
 from seriation.results.base import Result, presentation_of
-from seriation.results.chronology import DATES
-from seriation.results.ordering_presentation import OrderingPresentation
-from seriation.results.presentation import Intervals
+from seriation.results.presentation import DATES, Intervals, Presentation
 from seriation.results.stored import plain_columns
 from seriation.views.canvas import PICTURE_FORMATS, rendered
 from seriation.views.report import Picture
@@ -66,15 +64,10 @@ def write_outputs(
             own = (shown.picture_of(key, table) for key, table in asked.items())
             draw, height = next(filter(None, own), Picture(lambda figure: result.plot(figure.subplots()), 7.5))
             yield name, rendered(draw, _suffix(name), (8, height))
-        if isinstance(shown, OrderingPresentation) and (name := args.timeline):
-            size = 7.5, 9 if len(result.order) > 40 else 6
-            yield name, rendered(lambda figure: shown.timeline(figure.subplots()), _suffix(name), size)
         if name := args.report:
             yield name, shown.report(intervals).html().encode()
-        if isinstance(shown, OrderingPresentation) and (name := args.reordered):
-            table = shown.reordered()
-            table = table.rename_axis(table.index.name or "item").reset_index(allow_duplicates=True)
-            yield name, table_bytes(shown.with_others(table, 1), _suffix(name))
+        if vars(args).get("timeline") or vars(args).get("reordered"):
+            yield from _files_of_ordering(args, shown)
 
     # Everything is made before anything is written, so that a failure leaves the old files as they were.
     with warnings.catch_warnings(record=True) as caught:
@@ -97,6 +90,19 @@ def write_outputs(
             lines = [f"{heading}: {text}.".removeprefix("Found: ") for heading, text in lead.items()]
             lines = [""] * is_for_eyes + [*lines, f"Read {result.summary}.", *worded(notes)]
             print(*map(wrapped, lines) if sys.stderr.isatty() else lines, sep="\n", file=sys.stderr)
+
+
+def _files_of_ordering(args: argparse.Namespace, shown: Presentation) -> Iterator[tuple[str, bytes]]:
+    from seriation.results.ordering_presentation import OrderingPresentation
+
+    assert isinstance(shown, OrderingPresentation)
+    if name := args.timeline:
+        size = 7.5, 9 if len(shown.found.order) > 40 else 6
+        yield name, rendered(lambda figure: shown.timeline(figure.subplots()), _suffix(name), size)
+    if name := args.reordered:
+        table = shown.reordered()
+        table = table.rename_axis(table.index.name or "item").reset_index(allow_duplicates=True)
+        yield name, table_bytes(shown.with_others(table, 1), _suffix(name))
 
 
 def _csv(table: pd.DataFrame) -> str:

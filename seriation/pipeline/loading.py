@@ -16,10 +16,10 @@ from seriation.core.run import Run
 from seriation.io.coercion import as_matrix
 from seriation.model.kernels import Implicit
 from seriation.model.problem import Problem
-from seriation.results.chronology import DATES
 from seriation.results.loading import StoredResult, label_of
 from seriation.results.ordering import Ordering
 from seriation.results.ordering_presentation import OrderingKept
+from seriation.results.presentation import DATES
 from seriation.routes.options import Options
 from seriation.routes.task import Task
 from seriation.shapes.tree import Tree

@@ -10,8 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.ndimage import gaussian_filter1d
-from scipy.special import softmax
 
 from constraints.dates import Dates
 from constraints.rules import Floats, Ints
@@ -30,6 +28,9 @@ _BIAS, _BIAS_PER_DIFFERENCE, _MEAN_SHARE = 0.2, 0.7, 0.2
 
 def type_dates(table: sparse.csr_array, dates: Dates) -> TypeDates | None:
     """None if no row holds a dated type, or their periods span no time."""
+    from scipy.ndimage import gaussian_filter1d
+    from scipy.special import softmax
+
     if not holds_amounts(table):
         raise InputError("Dated types need a table of counts or presences, and this one holds measurements.")
     dates = _one_each(dates)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import softmax
+import scipy
 
 from constraints.rules import Floats, Ints, Mask, Rules, order_of
 from seriation.core.run import Run
@@ -65,7 +65,7 @@ class Posterior:
         np.minimum.at(self.chance, seen.owner[seen.owner >= 0], chance[seen.owner >= 0])
         best = max(component.score for component in found)
         self._components = [component for component in found if component.score > best - _MARGIN]
-        self._weights = softmax([component.score for component in self._components])
+        self._weights = scipy.special.softmax([component.score for component in self._components])
 
     def _without_slips(self, is_firm: Mask, run: Run) -> tuple[list[_Component], Floats, Floats]:
         """The fit that takes each firm observation as true, or else leaves it out as clearly doubtful.
@@ -120,7 +120,7 @@ class Posterior:
             logs.append(score - used.at_pace(setting.pace).likelihood(mean, variance, self._near)[0])
             chances.append([seen.chance(mean, variance), seen.tail(mean, variance)])
             likelihoods.append(seen.likelihood(mean, variance, self._near)[0])
-        weights = softmax(np.array(logs), axis=0)
+        weights = scipy.special.softmax(np.array(logs), axis=0)
         chance, tail = np.minimum((weights[:, None] * chances).sum(axis=0), 1)
         likelihood = (weights * np.exp(likelihoods)).sum(axis=0)
         return np.minimum(self._seen.guess * (1 - chance) / np.maximum(likelihood, 1e-300), 1), tail

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
+import scipy
 
 from constraints.rules import Floats, Ints, Mask
 
@@ -78,7 +78,9 @@ class Observations:
     def tail(self, mean: Floats, variance: Floats) -> Floats:
         """The probability of a gap at least as far out as the range, on either side if that has two ends."""
         deviation = np.sqrt(variance + self.noise)
-        nearer = np.minimum(ndtr((mean - self.low) / deviation), ndtr((self.high - mean) / deviation))
+        nearer = np.minimum(
+            scipy.special.ndtr((mean - self.low) / deviation), scipy.special.ndtr((self.high - mean) / deviation)
+        )
         return np.minimum(nearer * (1 + np.isfinite(self.high - self.low)), 1)
 
     def _in_range(self, mean: Floats, variance: Floats) -> Floats:
@@ -88,7 +90,7 @@ class Observations:
         low, high = np.clip(low, -2 * _FAR, _FAR), np.clip(high, -_FAR, 2 * _FAR)
         # A difference of normal probabilities keeps its digits only in the lower tail.
         is_upper = low + high > 0
-        upper, lower = log_ndtr(np.where(is_upper, [-low, -high], [high, low]))
+        upper, lower = scipy.special.log_ndtr(np.where(is_upper, [-low, -high], [high, low]))
         chance = upper + np.log(np.maximum(-np.expm1(lower - upper), 1e-300))
         at_low, at_high = (np.exp(-end * end / 2 - np.log(2 * np.pi) / 2 - chance) for end in (low, high))
         slope = (at_low - at_high) / deviation

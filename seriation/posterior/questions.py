@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from constraints.rules import Floats, Ints, order_of
 from seriation.posterior.inference import Posterior
@@ -56,7 +56,7 @@ def _most_telling(times: Floats, orders: Ints) -> Iterator[tuple[int, int]]:
 
     floor = 1e-6 * covariance.diagonal().mean() + 1e-12
     z = np.minimum(np.abs(mean[a] - mean[b]) / np.sqrt(of_gaps(covariance) + floor), 6)
-    share = np.exp(-z * z) / (2 * np.pi * ndtr(z) * ndtr(-z))
+    share = np.exp(-z * z) / (2 * np.pi * scipy.special.ndtr(z) * scipy.special.ndtr(-z))
     is_open = np.ones(len(a), dtype=bool)
     while is_open.any():
         variance = of_gaps(covariance) + floor

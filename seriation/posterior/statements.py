@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from constraints import Chain
 from constraints.arcs import Arcs, without_implied
@@ -65,7 +65,9 @@ def _weakness(arcs: Arcs, rules: Rules) -> Floats:
     before, after = arcs.depth, replace(arcs, tail=arcs.head, head=arcs.tail).depth
     assert before is not None and after is not None
     i, j = before[arcs.tail] + 1, after[arcs.head] + 1
-    return np.minimum(1, 10 * np.exp(gammaln(i + 1) + gammaln(j + 1) - gammaln(i + j + 1)))
+    return np.minimum(
+        1, 10 * np.exp(scipy.special.gammaln(i + 1) + scipy.special.gammaln(j + 1) - scipy.special.gammaln(i + j + 1))
+    )
 
 
 def _strides(rules: Rules) -> Observations:

@@ -31,10 +31,10 @@ from seriation.posterior.inference import Posterior
 from seriation.posterior.likeness import Likeness
 from seriation.posterior.remarks import TOO_FEW_DATES, beyond_note
 from seriation.posterior.timescale import Timescale
+from seriation.results.presentation import DATES
 from seriation.routes.task import Task
 
 LEVEL = 0.9
-DATES = ["date", "earliest", "latest"]
 NO_MODEL = (
     'Dates come from the model of loss="auto" on a line, which is the default for a table. Name no other loss or '
     'method, and no ring or tree. For a matrix or a named measure, pass loss="auto" (--loss auto).'

@@ -19,9 +19,9 @@ from seriation.errors import InputError, counted, listing
 from seriation.io.matrix import label_index
 from seriation.model.problem import Problem
 from seriation.posterior.inference import Posterior
-from seriation.results.chronology import DATES, LEVEL, Chronology
+from seriation.results.chronology import LEVEL, Chronology
 from seriation.results.findings import Findings, Kept, with_data
-from seriation.results.presentation import Intervals, Presentation
+from seriation.results.presentation import DATES, Intervals, Presentation
 from seriation.results.stored import plain
 from seriation.routes.task import Task
 from seriation.views.arranged import Arranged, Choice, chosen_rows

@@ -21,6 +21,8 @@ from seriation.views.hasse import draw_hasse
 from seriation.views.positions import draw_intervals
 from seriation.views.report import Picture, Report, Table
 
+DATES = ["date", "earliest", "latest"]
+
 
 class Intervals(NamedTuple):
     """What is shown of a `Stability`. The ``table`` has each item's position, low and high, first to last."""

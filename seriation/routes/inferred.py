@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import isotonic_regression
 
 from constraints.rules import Floats, Ints, Rules, order_of, positions_of
 from seriation.choice.candidates import UNSCALED
@@ -149,4 +148,8 @@ def _rising(estimate: Floats, positions: Ints) -> Floats:
     """The nearest values that never fall along the order, on the scale of the positions."""
     n = len(positions)
     scaled = (n + 1) / 2 + _standardised(estimate) * np.sqrt(spread(n) / n)
+    if (np.diff(scaled[order_of(positions)]) >= 0).all():
+        return scaled
+    from scipy.optimize import isotonic_regression
+
     return isotonic_regression(scaled[order_of(positions)]).x[positions - 1]
