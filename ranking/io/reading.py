@@ -143,9 +143,8 @@ def results_from_frame(frame: pd.DataFrame, columns: Mapping[str, Any]) -> Games
     headings = set(map(str, frame.columns))
     # A matrix may also have a column of labels, and one of totals.
     names = frame.iloc[:, 0] if frame.index.dtype.kind == "i" and not is_numeric else frame.index
-    strays = len(set(map(str, names)) - headings)
-    has_own_rows = 1 < len(frame) <= frame.shape[1] <= len(frame) + 2 and strays <= (len(frame) > 3)
-    has_own_rows &= strays < len(set(map(str, names)))
+    rows = set(map(str, names)) if 1 < len(frame) <= frame.shape[1] <= len(frame) + 2 else set()
+    has_own_rows = bool(rows & headings) and len(rows - headings) <= (len(frame) > 3)
     is_bare = is_numeric and 2 < len(frame) == frame.shape[1] and not _has_known_headings(frame.columns)
     records = Records.of_frame(frame)
     if not columns and (has_own_rows or (is_bare and not any(rank_readings(records, {})))):

@@ -32,7 +32,7 @@ def run_command(command: Command, argv: Sequence[str] | None) -> int:
     logger.addHandler(handler)
     # A fifth of a short run would go to searching the imported libraries for garbage, at the start and the end.
     thresholds = gc.get_threshold()
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     try:
         return _reporting_errors(command, args, began)
@@ -45,6 +45,9 @@ def run_command(command: Command, argv: Sequence[str] | None) -> int:
         return 0
     finally:
         logger.removeHandler(handler)
+        # This makes all the objects old. They would otherwise be searched at once.
+        gc.freeze()
+        gc.unfreeze()
         gc.set_threshold(*thresholds)
 
 
