@@ -65,7 +65,11 @@ class Added:
         known = [cone for cone in cones if cone]
         if not any(cone.dual.any() for cone in known):
             return np.zeros(self._variable.shape), 0.0
-        return _Lagrangian(known, self._variable, self._reach).inequality(notes)
+        try:
+            return _Lagrangian(known, self._variable, self._reach).inequality(notes)
+        except _Rewritten:
+            notes.warn("The proof leaves out `extra`: cvxpy rewrites one of its functions in a way that it cannot use.")
+            return np.zeros(self._variable.shape), 0.0
 
     def is_kept_at(self, value: Floats) -> bool:
         """Whether the constraints hold at this value of the variable, for some values of the user's own variables."""
@@ -73,9 +77,11 @@ class Added:
         # Copies, so that the solution stays as it was solved.
         stand_ins = {key: cp.Variable(v.shape, **v.attributes) for key, v in theirs.items()}
         stand_ins[id(self._variable)] = cp.Constant(value)
-        fixed = [constraint.tree_copy(stand_ins) for constraint in self._given]
+        # A function such as a cube is convex only on a domain, and so implies that.
+        domains = [part for constraint in self._given for argument in constraint.args for part in argument.domain]
+        fixed = [constraint.tree_copy(stand_ins) for constraint in (*self._given, *domains)]
         with silenced():
-            if not all(np.max(np.abs(c.residual)) <= _TOLERANCE for c in fixed if not c.variables()):
+            if not all(np.max(np.abs(c.residual), initial=0) <= _TOLERANCE for c in fixed if not c.variables()):
                 return False
             if not theirs:
                 return True
@@ -85,14 +91,21 @@ class Added:
 
 
 def _conic(constraint: Any) -> list[Any]:
-    """Constraints with affine arguments that say the same. The last stands for the given one."""
-    if all(argument.is_affine() for argument in constraint.args) or _has_complex_part(constraint):
+    """Constraints with affine arguments that say the same. The last stands for the given one.
+
+    cvxpy rewrites even some affine functions, such as cumsum, with variables of its own, so all go through here.
+    """
+    if _has_complex_part(constraint):
         return [constraint]
     return Dcp2Cone().apply(cp.Problem(cp.Minimize(0), [constraint]))[0].constraints
 
 
 def _has_complex_part(constraint: Any) -> bool:
     return any(leaf.is_complex() for leaf in (*constraint.variables(), *constraint.constants()))
+
+
+class _Rewritten(Exception):
+    """cvxpy added equations of its own, so its rows are no longer known to be those of the multipliers."""
 
 
 class _Lagrangian:
@@ -106,6 +119,8 @@ class _Lagrangian:
         stacked = cp.hstack([cp.vec(variable, order="F"), *(cone.slack for cone in self._cones)])
         with silenced():
             data = cp.Problem(cp.Minimize(0), [stacked == 0]).get_problem_data("SCS")[0]
+        if data["dims"].zero != stacked.size:
+            raise _Rewritten
         matrix = sparse.csr_array(data["A"])[: stacked.size]
         matrix.eliminate_zeros()
         sign = matrix.data[0]  # The first row is just our variable's first entry.
@@ -150,7 +165,8 @@ class _Lagrangian:
                 "The proof leaves out part of `extra`, since no finite range was found for a variable in it. "
                 "Bound the variables that you made yourself."
             )
-        constant = y @ self._levels + most.sum() + _ROUNDING * (np.abs(y) @ np.abs(self._levels) + np.abs(most).sum())
+        terms = np.r_[y[y != 0] * self._levels[y != 0], most]  # A limit may be infinite.
+        constant = terms.sum() + _ROUNDING * np.abs(terms).sum()
         return _spread_over(self._entries, passed_on).reshape(self._shape, order="F"), float(constant)
 
 

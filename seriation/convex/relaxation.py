@@ -82,7 +82,8 @@ def solve_with(problem: Any, solver: str, run: Run, **settings: Any) -> None:
         if _was_interrupted(error):
             raise KeyboardInterrupt from None
         raise SolverFailure(str(error)) from error
-    if any(v.value is None or not np.isfinite(v.value).all() for v in problem.variables()):
+    values = (v.value.data if sparse.issparse(v.value) else v.value for v in problem.variables())
+    if any(value is None or not np.isfinite(value).all() for value in values):
         raise SolverFailure(problem.status)
 
 

@@ -45,6 +45,7 @@ KINDS = {
     "linear": (lambda u, level: u[0] <= level, lambda u: u[0]),
     "vector": (lambda u, level: level >= u, lambda u: u.max(0)),
     "nonneg": (lambda u, level: cp.NonNeg(level - u[0]), lambda u: u[0]),
+    "cumsum": (lambda u, level: cp.cumsum(u) <= level, lambda u: u.cumsum(0).max(0)),
     "norm1": (lambda u, level: cp.norm1(u) <= level, lambda u: np.abs(u).sum(0)),
     "norm": (lambda u, level: cp.norm(u) <= level, lambda u: np.sqrt((u**2).sum(0))),
     "squares": (lambda u, level: cp.sum_squares(u) <= level, lambda u: (u**2).sum(0)),
@@ -234,3 +235,22 @@ def test_a_bound_above_or_below_the_value_is_explained():
 def test_refusals(formulation, extra, message):
     with pytest.raises(InputError, match=message):
         relax(TESTS.to_numpy()[:4, :4], formulation=formulation, extra=extra)
+
+
+@pytest.mark.parametrize("formulation", ["cuts", "pairs"])
+def test_a_function_that_cvxpy_rewrites_gives_a_true_bound(formulation):
+    similarity = np.array([[0, 2, 3], [2, 0, 3], [3, 3, 0.0]])
+    found = relax(similarity, formulation=formulation, extra=lambda x: [cp.cumsum(x) <= 6, x[0] == 2, x[1] == 3])
+    assert 16.9 < found.lower_bound <= seriation.two_sum(similarity, [2, 0, 1]) == 17
+
+
+def test_an_order_outside_a_functions_domain_breaks_extra():
+    found = relax(TESTS.iloc[:5, :5], extra=lambda x: cp.power(x[:2] - 4.2, 3) <= 100)
+    assert any("extra" in note for note in found.round().notes)
+
+
+def test_infinite_limits_and_empty_constraints_are_harmless():
+    limits = np.array([1, 2] + [np.inf] * 4)
+    found = relax(TESTS.iloc[:6, :6], solver="CLARABEL", extra=lambda x: [x <= limits, x[:0] <= 1])
+    assert found.own_bound == pytest.approx(found.value, rel=0.01)
+    assert found.round().order[:2] == list(TESTS.index[:2])
