@@ -215,7 +215,7 @@ def _cause(relaxed: Relaxed, formulation: Any, rules: Rules) -> str:
         return "Soft constraints pull on the solution, but a bound must hold for the orders that break them."
     if not isinstance(formulation, str):
         return f"{formulation.__name__} may cut off some orders, which the proof does not. If so, say that in `extra`."
-    return "Unless the proof left out part of `extra`, a more exact solver, such as CLARABEL, should close the gap."
+    return "Unless the proof left out part of `extra`, the solver was inexact. Try the other of SCS and CLARABEL."
 
 
 def _in_pairs(search: Search, solver: str, extra: Extra | None, labels: Sequence[Hashable]) -> Relaxed:
