@@ -7,7 +7,7 @@ row and column totals of the table N. So it shares the eigensolver, and a tall t
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.sparse.linalg import aslinearoperator, svds
 
 from constraints.rules import Floats, Ints, positions_of
@@ -47,7 +47,11 @@ def leading_axes(table: sparse.csr_array, count: int) -> tuple[Floats, Floats, F
     rows, columns = np.sqrt(shares.sum(axis=1)), np.sqrt(shares.sum(axis=0))
     scaled = sparse.csr_array(scaled_rows(scaled_rows(shares, rows).T, columns).T)
     if np.prod(table.shape) <= 4_000_000:
-        left, values, right = np.linalg.svd(scaled.toarray() - np.outer(rows, columns), full_matrices=False)
+        dense = scaled.toarray() - np.outer(rows, columns)
+        try:
+            left, values, right = np.linalg.svd(dense, full_matrices=False)
+        except np.linalg.LinAlgError:  # LAPACK's fast method fails on a few sound matrices, which its slow one takes.
+            left, values, right = linalg.svd(dense, full_matrices=False, lapack_driver="gesvd")
     else:
         residuals = aslinearoperator(scaled) - aslinearoperator(rows[:, None]) @ aslinearoperator(columns[None])
         left, values, right = svds(residuals, count, rng=0)

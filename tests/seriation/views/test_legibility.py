@@ -91,6 +91,17 @@ def test_other_axes_of_a_correspondence_analysis(result, finds):
     assert label == f"axis 4: {inertia[3] / inertia.sum():.1%} of the inertia"
 
 
+def test_a_correspondence_analysis_is_the_same_when_the_fast_svd_does_not_converge(result, monkeypatch):
+    def fails(*_, **__):
+        raise np.linalg.LinAlgError("SVD did not converge")
+
+    usual = plots.correspondence(result, axes())
+    monkeypatch.setattr(np.linalg, "svd", fails)
+    slow = plots.correspondence(result, axes())
+    assert slow.get_xlabel() == usual.get_xlabel()
+    np.testing.assert_allclose(slow.collections[0].get_offsets(), usual.collections[0].get_offsets(), atol=1e-9)
+
+
 def test_a_tangle_of_relations_becomes_a_grid_and_a_part_keeps_what_runs_through_the_rest():
     pairs = np.sort(np.random.default_rng(0).choice(40, (200, 2)))
     pairs = [(f"g{a:02}", f"g{b:02}") for a, b in pairs if b - a > 8]
