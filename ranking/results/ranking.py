@@ -18,7 +18,7 @@ from ranking.results.predicting import CHANCES
 from ranking.results.presentation import RankingFindings, RankingKept, RankingPresentation
 from ranking.routes.bootstrap import bootstrap
 from ranking.routes.task import Task
-from seriation.core.notes import Notes
+from seriation.core.notes import Notes, noted
 from seriation.core.run import Run
 from seriation.results.base import Result
 from seriation.results.findings import with_data
@@ -69,8 +69,7 @@ class Ranking(RankingFindings, Result):
         ('Man United', [28, 23, 22])
         """
         table = self._presentation.leaderboard(level, notes := Notes())
-        table.attrs["notes"] = [str(note) for note in notes]
-        return table
+        return noted(table, notes)
 
     @property
     def effects(self) -> pd.DataFrame:
@@ -94,8 +93,7 @@ class Ranking(RankingFindings, Result):
         0  0.7   0.2   0.1
         """
         table = self._presentation.predictions(fixtures, notes := Notes()).iloc[:, -len(CHANCES) :]
-        table.attrs["notes"] = [str(note) for note in notes]
-        return table
+        return noted(table, notes)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw who beat whom, in this order, as `plots.comparisons` does, and return the axes."""

@@ -8,9 +8,14 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from seriation.errors import SeriationWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Table = TypeVar("_Table", "pd.DataFrame", "pd.Series")
 
 
 def warn(message: str) -> None:
@@ -33,6 +38,13 @@ def worded(notes: Iterable[str]) -> list[str]:
     """The notes as lines for a person, with the warnings last, where a terminal leaves them in sight."""
     lines = (f"{'Warning' if isinstance(note, Caution) else 'Note'}: {note}".replace("\n", "\n  ") for note in notes)
     return sorted(lines, key=lambda line: line[0])
+
+
+def noted(table: _Table, notes: Iterable[str]) -> _Table:
+    """A copy of a table for the user, which carries the notes on it."""
+    table = table.copy()
+    table.attrs["notes"] = [str(note) for note in notes]
+    return table
 
 
 class Notes(list[str]):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
 from constraints import Constraint
 from constraints.rules import Ints, Rules, order_of, positions_of
-from seriation.core.notes import Notes
+from seriation.core.notes import Notes, noted
 from seriation.core.run import Run
 from seriation.methods.base import Solution
 from seriation.results.base import Result
@@ -26,8 +26,6 @@ from seriation.routes.task import Task
 from seriation.shapes.columns import column_indices
 from seriation.shapes.ring import aligned
 from seriation.views.matrices import draw_matrix
-
-_Table = TypeVar("_Table", pd.DataFrame, pd.Series)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -86,7 +84,7 @@ class Ordering(OrderingFindings, Result):
         """
         notes, stored = Notes(), self._kept.dates
         dates = stored if stored is not None and level == LEVEL else self._presentation.chronology.dates(level, notes)
-        return _noted(dates.iloc[self.indices], notes)
+        return noted(dates.iloc[self.indices], notes)
 
     def place(self, rows: Any) -> pd.DataFrame:
         """Where new `rows` of the table would stand, without moving the rest.
@@ -101,7 +99,7 @@ class Ordering(OrderingFindings, Result):
         >>> bool(found.loc["G50", "low"] <= 50 <= found.loc["G50", "high"])
         True
         """
-        return _noted(self._presentation.chronology.place(rows, notes := Notes()), notes)
+        return noted(self._presentation.chronology.place(rows, notes := Notes()), notes)
 
     def phases(self, k: int | None = None) -> pd.Series:
         """Each item's phase, from 1, when the order is cut into the k stretches within which the rows vary least.
@@ -117,7 +115,7 @@ class Ordering(OrderingFindings, Result):
         notes, phase = Notes(), self._kept.phase
         if phase is None or k not in (None, phase.max()):
             phase = self._presentation.chronology.phases(k, notes)
-        return _noted(phase.iloc[self.indices], notes)
+        return noted(phase.iloc[self.indices], notes)
 
     def ranges(self) -> pd.DataFrame:
         """Where each feature of a table is ``first`` found, has its ``peak``, and is ``last`` found.
@@ -198,9 +196,3 @@ def ordering_of(task: Task, rules: Rules, solution: Solution, run: Run) -> Order
         linkage=task.tree.flipped(positions) if task.tree else None,
         _kept=kept,
     )
-
-
-def _noted(table: _Table, notes: Notes) -> _Table:
-    table = table.copy()
-    table.attrs["notes"] = [str(note) for note in notes]
-    return table
