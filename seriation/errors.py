@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Collection, Iterable, Sequence
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 
@@ -45,3 +45,10 @@ def require_whole(name: str, value: Any, least: int) -> None:
     """Refuse an option's value unless it is a whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def require_level(level: Any, usual: float) -> None:
+    """Refuse the level of an interval unless it is a probability."""
+    is_number = isinstance(level, Real)
+    if not (is_number and 0 < level < 1):
+        raise InputError(f"level is a probability between 0 and 1, such as {usual}, not {level!r}.")

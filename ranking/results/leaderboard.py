@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from ranking.strengths.obeying import Expansion, obeying
 from ranking.strengths.regression import Errors
 from seriation.core.notes import Notes
 from seriation.core.run import Run
-from seriation.errors import InputError, counted
+from seriation.errors import InputError, counted, require_level
 from seriation.io.matrix import label_index
 from seriation.model.similarity import members_by_label
 
@@ -30,8 +29,7 @@ _MEAN, _POINTS = 1000.0, 400 / np.log(10)
 def leaderboard_of(task: Task, rules: Rules, ranked: Ints, level: float, notes: Notes) -> pd.DataFrame:
     """`rules`, and the positions that were `ranked` under them, are on the items of the sorted data."""
     require_logistic(task.options.method, "For a leaderboard")
-    if isinstance(level, bool) or not (isinstance(level, Real) and 0 < level < 1):
-        raise InputError(f"level is a probability between 0 and 1, such as 0.95, not {level!r}.")
+    require_level(level, LEVEL)
     pairs, labels, n = task.data._pairs, task.data._sorted.labels, rules.n
     with Run(task.options.seed) as run:
         mode, expansion, errors = _estimate(task)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from seriation.chronology.placing import predicted
 from seriation.chronology.ranges import ranges_of
 from seriation.core.notes import Notes
 from seriation.core.run import Run
-from seriation.errors import InputError, counted, listing, listing_at, require_whole
+from seriation.errors import InputError, counted, listing, listing_at, require_level, require_whole
 from seriation.io.coercion import as_matrix
 from seriation.io.matrix import Matrix, label_index, where
 from seriation.model.points import points_of
@@ -94,8 +93,7 @@ class Chronology:
         return dict(zip(DATES, map(self.timescale.in_given_units, found[:3]), strict=True))
 
     def dates(self, level: float, notes: Notes) -> pd.DataFrame:
-        if not (isinstance(level, Real) and 0 < level < 1):
-            raise InputError(f"level is a probability between 0 and 1, such as 0.9, not {level!r}.")
+        require_level(level, LEVEL)
         found = self._usual_estimates if level == LEVEL else self._estimates(level)
         if self.posterior and len(beyond := self.posterior.beyond(self._positions)):
             notes.add(beyond_note(self.position.index[beyond].tolist()))
