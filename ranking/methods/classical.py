@@ -30,7 +30,7 @@ def checked_serialrank(settings: SerialRank, pairs: Pairs, run: Run) -> Floats:
         is_small = len(pairs.a) <= _LEAST_SQUARES_PAIRS
         name, simple = ("least-squares", least_squares) if is_small else ("point-score", point_score)
         own, other = (pairs.upsets(positions_by(values)) for values in (strength, simple(pairs, run)))
-        if own > 1.25 * other + max(0.03 * (pairs.a_wins.sum() + pairs.b_wins.sum()), pairs.meetings.mean()):
+        if own > 1.25 * other + max(0.03 * pairs.decisive, pairs.meetings.mean()):
             run.notes.warn(
                 f"SerialRank's order fits poorly: it has {counted(round(own, 3), 'upset')}, and that of "
                 f"method={name!r} has {other:,.6g}. Use method='auto'."

@@ -57,6 +57,11 @@ class Pairs:
         return self.a_wins - self.b_wins
 
     @cached_property
+    def decisive(self) -> float:
+        """How many comparisons had a winner."""
+        return float(self.a_wins.sum() + self.b_wins.sum())
+
+    @cached_property
     def _row_start(self) -> Ints:
         return np.searchsorted(self.a, np.arange(self.n + 1))
 
@@ -115,7 +120,7 @@ class Pairs:
 
 def upset_unit(pairs: Pairs) -> float:
     """What a soft weight of 1 is worth: one item's share of the upsets of a random order."""
-    return float(pairs.a_wins.sum() + pairs.b_wins.sum()) / (2 * pairs.n) or 1.0
+    return pairs.decisive / (2 * pairs.n) or 1.0
 
 
 def positions_by(strength: Floats) -> Ints:

@@ -93,11 +93,11 @@ class RankingPresentation(Presentation):
         upsets = counted(round(self.found.upsets, 3), "upset")
         if self.kept.task is None:
             return upsets
-        decisive = round(float(self.pairs.a_wins.sum() + self.pairs.b_wins.sum()), 3)
+        decisive = round(self.pairs.decisive, 3)
         return f"{upsets} in {counted(decisive, 'decisive comparison')}"
 
     def assurance(self, intervals: Intervals | None) -> str:
-        decisive = 0 if self.kept.task is None else float(self.pairs.a_wins.sum() + self.pairs.b_wins.sum())
+        decisive = 0 if self.kept.task is None else self.pairs.decisive
         if not decisive:
             return ""
         return f"The item placed higher won {1 - self.found.upsets / decisive:.0%} of the decisive comparisons"

@@ -45,7 +45,7 @@ def consensus(pairs: Pairs, rounder: Rounder, serial: Floats) -> Consensus:
     logistic = logistic_with_fitted_prior(pairs, run)
     positions = positions_by(logistic.strength)
     smooth = (positions - 0.5) / n
-    decisive = float(pairs.a_wins.sum() + pairs.b_wins.sum())
+    decisive = pairs.decisive
     if n < 3 or not decisive or run.is_out_of_time():
         return Consensus(smooth, logistic.strength, 0.0)
 

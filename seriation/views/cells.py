@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from constraints.rules import Floats, Ints
-from seriation.model.similarity import scaled_rows, without_diagonal
+from seriation.model.similarity import without_diagonal
 from seriation.views.arranged import Arranged
 
 TILE = 128
@@ -35,7 +35,7 @@ class Cells(NamedTuple):
     def of(cls, view: Arranged) -> Cells:
         values, is_table = view.data.values, view.kind == "table"
         legend = "Darker is " + ("more" if is_table else "more alike")
-        shades = scaled_rows(values, values.sum(axis=1)) if view.as_shares else values.copy()
+        shades = view.shares if view.as_shares else values.copy()
         if is_table and values.min() < 0:
             shades = shades.toarray() if sparse.issparse(shades) else shades
             shades = (shades - shades.min(axis=0)) / np.maximum(np.ptp(shades, axis=0), 1e-300)
