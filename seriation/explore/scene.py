@@ -100,7 +100,7 @@ class Scene:
             "legend": cells.legend,
             "isSigned": cells.met is not None,
             "headline": self.shown.headline(),
-            "assurance": self.shown.lead(self.intervals)["How sure"],
+            "assurance": self.shown.how_sure(self.intervals),
             "summary": result.summary,
             "notes": [note for note in result.notes if not isinstance(note, Caution)],
             "warnings": [note for note in result.notes if isinstance(note, Caution)],
@@ -145,14 +145,13 @@ class Scene:
         return {"shifts": shifts, "change": " ".join(filter(None, (f"{who}.", price, self.remark)))}
 
     def _cost(self, cost: float) -> str:
-        name, value = self.shown.loss
+        aim, (_, value) = self.shown.aim, self.shown.loss
         if abs(cost) <= 1e-9 * abs(value):
             return "The fit is unchanged."
-        what = name.replace("two_sum", "2-SUM").replace("_", " ")
-        share = f" ({abs(cost / (value - cost)):.1%})" if value != cost else ""
-        if what not in self.shown.fit() and what != "upsets":  # It is not what this order was chosen for.
+        if aim is None:
             return ""
-        return f"Cost in fit: {what} {'rose' if cost > 0 else 'fell'} by {abs(cost):,.5g}{share}."
+        share = f" ({abs(cost / (value - cost)):.1%})" if value != cost else ""
+        return f"Cost in fit: {aim} {'rose' if cost > 0 else 'fell'} by {abs(cost):,.5g}{share}."
 
     def _surprise(self) -> str:
         """How likely the least likely new constraint was, before it was known."""

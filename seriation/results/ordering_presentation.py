@@ -124,6 +124,12 @@ class OrderingPresentation(Presentation):
         is_line = self.kept.minimised is None or self.kept.minimised[0] == "two_sum"
         return is_line and options.get("loss", "squared") == "squared" and options["method"] != "ca"
 
+    @property
+    def aim(self) -> str | None:
+        is_named = self.kept.minimised is not None and self.kept.options["loss"] != "auto"
+        name = self.loss[0].replace("two_sum", "2-SUM").replace("_", " ")
+        return name if is_named or self.minimises_two_sum else None
+
     def fit(self) -> str:
         order, phase, minimised = self.found.order, self.kept.phase, self.kept.minimised
         parts = [f"from {order[0]} to {order[-1]}"]
@@ -131,11 +137,8 @@ class OrderingPresentation(Presentation):
             parts.append("dated {} to {}".format(*self.for_people(self.table())["date"].iloc[[0, -1]]))
         if phase is not None:
             parts.append(f"in {counted(phase.max(), 'phase')}")
-        if minimised is not None and self.kept.options["loss"] != "auto":
-            name = minimised[0].replace("two_sum", "2-SUM").replace("_", " ")
-            parts.append(f"{name} {_figure(minimised[1], np.round)}")
-        elif self.minimises_two_sum:
-            parts.append(self._fit_of_line())
+        if self.aim is not None:
+            parts.append(self._fit_of_line() if minimised is None else f"{self.aim} {_figure(minimised[1], np.round)}")
         return ", ".join(parts)
 
     def assurance(self, intervals: Intervals | None) -> str:

@@ -49,6 +49,11 @@ class Presentation(ABC):
     def loss(self) -> tuple[str, float]:
         """The name and value of what a constraint's cost is counted in."""
 
+    @property
+    def aim(self) -> str | None:
+        """The name of the `loss` for people, if that is what the order was chosen for."""
+        return self.loss[0]
+
     @abstractmethod
     def fit(self) -> str:
         """What was found, beside the order itself, in a phrase."""
@@ -106,9 +111,12 @@ class Presentation(ABC):
 
     def lead(self, intervals: Intervals | None = None, *, is_report: bool = False) -> dict[str, str]:
         """What a reader wants to know first, by heading. A report already holds the `tables`."""
-        sure = ". ".join(filter(None, (self.assurance(intervals), intervals and intervals.headline)))
         step = ("" if is_report or intervals else self.advertisement()) or self._next_step(intervals)
-        return {"Found": self.headline(), "How sure": sure or "Not measured yet", "Next": step}
+        return {"Found": self.headline(), "How sure": self.how_sure(intervals), "Next": step}
+
+    def how_sure(self, intervals: Intervals | None) -> str:
+        sure = ". ".join(filter(None, (self.assurance(intervals), intervals and intervals.headline)))
+        return sure or "Not measured yet"
 
     def advertisement(self) -> str:
         """How to ask for the `tables`."""
