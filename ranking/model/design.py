@@ -101,10 +101,10 @@ def _column(games: Games, covariate: Covariate) -> Floats:
 
 def _clusters(games: Games, heading: Hashable) -> Ints:
     source = _provenance(games, "cluster")
-    used = source.records.rows(np.unique(source.row))
-    if (is_blank := used.is_blank(used.column(heading))).any():
-        raise InputError(f"The cluster {heading!r} is blank in {used.place(int(is_blank.argmax()))}. Fill it in.")
-    keys = source.records.profiles[used.column(heading)].codes[source.row]
+    records, column = source.records, source.records.column(heading)
+    if len(blank := source.row[records.is_blank(column)[source.row]]):
+        raise InputError(f"The cluster {heading!r} is blank in {records.place(int(blank.min()))}. Fill it in.")
+    keys = records.profiles[column].codes[source.row]
     if len(np.unique(keys)) < 2:
         raise InputError(f"The column {heading!r} has one value, so it makes no clusters. Name another.")
     return keys

@@ -85,6 +85,10 @@ def solve_plainly(
     duals = [np.zeros(c.size) if c.dual_value is None else np.ravel(c.dual_value) for c in (*no_cycles, *in_range)]
     multipliers, (slope, level) = unit * np.concatenate([np.zeros(0), *duals]), added.proven_inequality(run.notes)
 
+    bound = bound_under_extra = Dual(program, multipliers, vectors).proven()
+    if extra:
+        bound_under_extra = Dual(program, multipliers, vectors, (sparse.csr_array(unit * slope), unit * level)).proven()
+
     def keeps_extra(order: Ints) -> bool:
         y = program.signs_at(order)
         return added.is_kept_at(np.outer(y, y))
@@ -92,8 +96,8 @@ def solve_plainly(
     return Relaxed(
         x=positions.value,
         value=float(two_sum.value),
-        bound=Dual(program, multipliers, vectors).proven(),
-        bound_under_extra=Dual(program, multipliers, vectors, (sparse.csr_array(unit * slope), unit * level)).proven(),
+        bound=bound,
+        bound_under_extra=bound_under_extra,
         status=str(problem.status),
         problem=problem,
         sampler=program.rounding(vectors),
