@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from constraints.rules import Floats, Ints
+from constraints.rules import Ints
 from seriation.io.layouts.records import Records
 
 
@@ -19,6 +19,3 @@ class Provenance:
 
     def of(self, games: Any) -> Provenance:
         return replace(self, row=self.row[games])
-
-    def numbers(self, heading: Any) -> Floats:
-        return self.records.numbers(self.records.column(heading))[self.row]

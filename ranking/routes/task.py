@@ -73,9 +73,9 @@ class Task:
         note_weaknesses(data._pairs, data._sorted.labels, run.notes)
         if name == "auto":
             note_long_span(data, run.notes)
-        fitted = rated(data, run) if method.rates else None
-        fit = _checked_regression(data, options, run)
-        return cls(data, options, fitted, fit, tuple(run.notes))
+        ratings = rated(data, run) if method.rates else None
+        fitted = _checked_regression(data, options, run)
+        return cls(data, options, ratings, fitted, tuple(run.notes))
 
     @property
     def rating(self) -> Rating | None:
@@ -84,8 +84,10 @@ class Task:
 
     @cached_property
     def regression(self) -> Regression:
+        if self.fitted is not None:
+            return self.fitted
         with Run(self.options.seed) as run:
-            return self.fitted or _regression(Design.of(self.data._sorted), self.data, self.options, run)
+            return _regression(Design.of(self.data._sorted), self.data, self.options, run)
 
     @property
     def strength(self) -> Floats | None:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import cg
-from scipy.special import expit
+from scipy.special import expit, ndtri, stdtrit
 
 from constraints.rules import Floats, Ints
 from ranking.model.design import Design
@@ -42,8 +42,6 @@ class Errors(NamedTuple):
 
     def reach(self, level: float) -> float:
         """How many deviations an interval spans on each side."""
-        from scipy.special import ndtri, stdtrit
-
         return float(ndtri((1 + level) / 2) if np.isinf(self.freedom) else stdtrit(self.freedom, (1 + level) / 2))
 
 

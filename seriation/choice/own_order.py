@@ -46,15 +46,15 @@ def own_order(problem: Problem, uses_table: bool, rounder: Rounder) -> OwnOrder:
     is_quick = uses_table and problem.n > ENUMERATED_ITEMS
     plain = solve_in_pieces(similarity, rounder.unconstrained(), sort_fiedler_vector if is_quick else run_every_stage)
     began, positions, plain_model = time.perf_counter(), plain.positions.copy(), f"the least 2-SUM on {problem.basis}"
-    models = []
+    models, unchosen = [], _ALONE if uses_table else plain_model
     for items in sorted(members_by_label(similarity.components), key=len, reverse=True):
         own = positions_of(order_of(positions[items]))
         if len(items) < 3 or _is_perfect(similarity, items[order_of(own)], run) or run.is_out_of_time():
-            models.append(_ALONE if uses_table else plain_model)
+            models.append(unchosen)
             continue
         with run.quietly():
             if len(items) < _FEWEST_ITEMS:
-                model, found = _ALONE if uses_table else plain_model, minimised(similarity.subset(items), run)
+                model, found = unchosen, minimised(similarity.subset(items), run)
             elif uses_table:
                 model, found = _winner(for_table(sparse.csr_array(problem.data.values), items, run), run)
             else:

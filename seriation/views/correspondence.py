@@ -43,7 +43,8 @@ def draw_correspondence(view: Arranged, axes: Any, outliers: bool, ax: Any) -> A
     ax, items, types = axes_or_new(ax, 7.5, 6.5), items * signs, types * signs
 
     _draw_items(ax, view, rows, items)
-    is_named = np.argsort(np.argsort(-mass, kind="stable")) < (len(mass) if len(mass) <= 80 else _NAMED_TYPES)
+    named = np.argsort(-mass, kind="stable")[: len(mass) if len(mass) <= 80 else _NAMED_TYPES]
+    is_named = np.isin(np.arange(len(mass)), named)
     edges = np.where(is_named, VERMILION, "0.75").tolist()
     ax.scatter(*types.T, np.where(is_named, 22, 8), marker="^", facecolors="none", edgecolors=edges, zorder=2)
     ax.scatter([], [], 22, marker="^", facecolors="none", edgecolors=VERMILION, label="types")
@@ -61,7 +62,6 @@ def draw_correspondence(view: Arranged, axes: Any, outliers: bool, ax: Any) -> A
     if left_out:
         ax.set_xlabel(f"{ax.get_xlabel()}\nLeft out: {' and '.join(left_out)}", parse_math=False)
 
-    named = [k for k in np.argsort(-mass, kind="stable") if is_named[k]]
     names = [(types[k], view.data.column_labels[columns[k]], VERMILION) for k in named]
     if len(rows) <= _NAMED_ITEMS:
         names += [(point, view.data.row_labels[i], BLUE) for point, i in zip(items, rows, strict=True)]
