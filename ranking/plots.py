@@ -17,7 +17,7 @@ __all__ = ["comparisons", "hasse", "history", "intervals", "leaderboard", "side_
 def comparisons(result: Ranking, ax: Any = None) -> Any:
     """Each pair's record, best first: blue where the row beat the column, and orange where it lost.
 
-    Upsets are the orange above the diagonal. Wins and losses are written in if they fit. Beyond 400 items, each pixel
+    Upsets are the orange above the diagonal. Wins and losses are written in if they fit. From 800 items, each pixel
     is the record of a block of pairs.
     """
     return result.plot(ax)
